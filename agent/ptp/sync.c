@@ -30,6 +30,13 @@ const struct ptp_port *sync_leading_port(const struct ptp_report *report)
 	return report->port_count ? &report->ports[0] : NULL;
 }
 
+bool sync_is_grandmaster(const struct ptp_report *report)
+{
+	const struct ptp_port *port = sync_leading_port(report);
+
+	return port && port->state == PTP_MASTER && !report->has_grandmaster;
+}
+
 static int64_t missed_after_ns(int8_t log_interval)
 {
 	int64_t shift = max64(-7, min64(7, log_interval));
@@ -180,12 +187,11 @@ void sync_observe(struct sync_state *state, const struct sync_rules *rules,
 		state->sample_seen_ns = now_ns;
 	state->ingress_ns = report->ingress_ns;
 	has_neighbour = neighbour_is_live(state, report, port, now_ns);
-	state->is_grandmaster = port->state == PTP_MASTER && !report->has_grandmaster;
-	if (!state->is_grandmaster || announces < state->announces_before)
+	if (!sync_is_grandmaster(report) || announces < state->announces_before)
 		state->announces_before = announces;
 	state->has_report = true;
 
-	if (state->is_grandmaster)
+	if (sync_is_grandmaster(report))
 		observe_grandmaster(state, rules, has_neighbour, announces, now_ns);
 	else if (port->state == PTP_SLAVE)
 		observe_follower(state, rules, report, port, now_ns, is_new);

@@ -30,7 +30,6 @@ struct sync_state {
 	enum trust trust;
 	struct reason reason; /* why the last report did not vouch for the clock */
 	int64_t word_ns;      /* when one last did, or the start */
-	bool is_grandmaster;
 
 	bool has_report;
 	int64_t ingress_ns, sample_seen_ns;
@@ -54,5 +53,7 @@ void sync_expire(struct sync_state *state, const struct sync_rules *rules, int64
 
 /* The port that follows a master, or else one that is master, or else the first; or NULL. */
 const struct ptp_port *sync_leading_port(const struct ptp_report *report);
+
+bool sync_is_grandmaster(const struct ptp_report *report);
 
 #endif

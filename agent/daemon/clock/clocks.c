@@ -445,8 +445,8 @@ static json_t *ptp_status(const struct clocks *clocks)
 			 "port", port->interface, "state", ptp_state_name(port->state),
 			 "timestamps", port->hardware_stamps ? "hardware" : "software",
 			 "grandmaster", grandmaster_name(report).text, "is_grandmaster",
-			 clocks->sync.is_grandmaster, "offset_ns",
-			 (json_int_t)(clocks->sync.is_grandmaster ? 0 : report->master_offset_ns),
+			 sync_is_grandmaster(report), "offset_ns",
+			 (json_int_t)(sync_is_grandmaster(report) ? 0 : report->master_offset_ns),
 			 "timescale", report->ptp_timescale ? "TAI" : "arbitrary");
 }
 
