@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "agent/cli/commands.h"
-#include "agent/cli/heap.h"
 #include "agent/common/table.h"
 #include "core/base/arith.h"
 #include "core/format/nearest.h"
@@ -55,7 +54,6 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	heap_keep_freed_memory();
 	if (argc < 2) {
 		print_usage(stderr);
 		return EXIT_BAD_INPUT;

@@ -4,10 +4,8 @@
 #include <string.h>
 
 #include "agent/cli/commands.h"
-#include "agent/cli/heap.h"
 #include "agent/cli/plan_options.h"
 #include "agent/cli/plan_summary.h"
-#include "agent/common/chore.h"
 #include "agent/common/files.h"
 #include "agent/common/load.h"
 #include "agent/common/seal.h"
@@ -20,10 +18,9 @@ struct job {
 	const char *path; /* to write to, or NULL */
 	const char *from; /* the earlier plan's file, or NULL */
 	bool prints_plan, out_of_memory;
-	struct kept_plan earlier;
-	struct plan *plan;
+	struct plan *earlier, *plan;
 	struct text file;
-	struct diag diag, earlier_diag;
+	struct diag diag;
 };
 
 static void show_progress(void *context, const char *stage)
@@ -68,38 +65,14 @@ static int fail(struct job *job, int error, int status)
 	return job->out_of_memory ? EXIT_FAILED : status;
 }
 
-static int load_earlier(void *context)
-{
-	struct job *job = context;
-
-	return job->from ? load_kept_plan(job->from, &job->earlier, &job->earlier_diag) : 0;
-}
-
 static int load_both(struct job *job, struct network **network)
 {
 	struct diag diag = { 0 };
-	struct chore loading;
-	int error, earlier_error;
+	int error = load_network(operand(job->arguments, 0), network, &diag);
+	int earlier_error = job->from ? load_plan(job->from, &job->earlier, &diag) : 0;
 
-	chore_start(&loading, job->from && job->options.threads > 1, load_earlier, job);
-	error = load_network(operand(job->arguments, 0), network, &diag);
-	earlier_error = chore_finish(&loading);
 	diag_print(&diag);
-	diag_print(&job->earlier_diag);
 	return error ? error : earlier_error;
-}
-
-/* If the earlier plan is unsound, that is the cause of a failure, and the only news. */
-static void blame_earlier(struct job *job)
-{
-	struct diag diag = { 0 };
-
-	if (kept_plan_verify(job->from, &job->earlier, &diag)) {
-		diag_release(&job->diag);
-		job->diag = diag;
-	} else {
-		diag_release(&diag);
-	}
 }
 
 /* Returns an exit status. */
@@ -114,17 +87,13 @@ static int make_plan(struct job *job)
 		network_destroy(network);
 		return fail(job, error, load_exit_status(error));
 	}
-	job->options.earlier = job->earlier.plan;
+	job->options.earlier = job->earlier;
 	job->options.progress = show_progress;
 	error = planner_run(network, &job->options, &job->plan, &job->diag);
 	if (error)
 		return fail(job, error, EXIT_BAD_INPUT);
 	progress_show("Verifying");
-	error = plan_seal(job->plan, &job->earlier.lines, job->options.threads, &job->file,
-			  &job->diag);
-	if (error && job->from)
-		blame_earlier(job);
-	return error ? EXIT_FAILED : EXIT_DONE;
+	return plan_seal(job->plan, &job->file, &job->diag) ? EXIT_FAILED : EXIT_DONE;
 }
 
 static int write_plan(struct job *job)
@@ -139,7 +108,7 @@ static int write_plan(struct job *job)
 
 static int deliver(struct job *job)
 {
-	struct plan_summary summary = { job->plan, job->earlier.plan, text_string(&job->diag.notes),
+	struct plan_summary summary = { job->plan, job->earlier, text_string(&job->diag.notes),
 					job->path, option_given(job->arguments, "all") };
 	int error = write_plan(job);
 
@@ -170,7 +139,6 @@ static int run(const struct arguments *arguments)
 	if (job.path && same_file(job.path, operand(arguments, 0)))
 		return command_fail(arguments, EXIT_BAD_INPUT,
 				    "%s is the network file; give the plan another name", job.path);
-	heap_use_huge_pages();
 	status = make_plan(&job);
 	progress_clear();
 	if (status == EXIT_DONE)
@@ -180,7 +148,7 @@ static int run(const struct arguments *arguments)
 	diag_print(&job.diag);
 	text_release(&job.file);
 	plan_destroy(job.plan);
-	kept_plan_release(&job.earlier);
+	plan_destroy(job.earlier);
 	return status;
 }
 

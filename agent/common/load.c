@@ -8,6 +8,7 @@
 
 #include "agent/common/command.h"
 #include "agent/common/files.h"
+#include "core/format/plan_file.h"
 #include "core/verify/verify.h"
 
 struct neighbour_file {
@@ -54,10 +55,16 @@ static int parse_network(const struct source *source, struct network **network, 
 	return explain_memory(error, source->name, diag);
 }
 
-static int explain_verdict(int error, const char *path, struct diag *diag)
+static int verify(const char *path, struct plan **plan, struct diag *diag)
 {
-	if (!error || error == -ENOMEM)
-		return explain_memory(error, path, diag);
+	int error = plan_verify(*plan, diag);
+
+	if (!error)
+		return 0;
+	plan_destroy(*plan);
+	*plan = NULL;
+	if (error == -ENOMEM)
+		return error;
 	return diag_error(diag, -EDOM,
 			  "%s: this plan is not safe to run; make it again with gh2 plan", path);
 }
@@ -82,7 +89,7 @@ static size_t size_limit(const char *path)
 
 /* Either result may be NULL, to refuse that kind of file. */
 static int parse(const struct source *source, struct network **network, struct plan **plan,
-		 struct plan_lines *lines, struct diag *diag)
+		 struct diag *diag)
 {
 	bool is_plan = source_is_plan(source);
 
@@ -96,12 +103,11 @@ static int parse(const struct source *source, struct network **network, struct p
 			diag, -EINVAL,
 			"%s: found a network file; expected a plan, which gh2 plan makes from it",
 			source->name);
-	return explain_memory(plan_parse_with_lines(source, plan, lines, diag), source->name, diag);
+	return explain_memory(plan_parse(source, plan, diag), source->name, diag);
 }
 
-/* With `kept`, the file's bytes stay there. */
-static int load(const char *path, struct network **network, struct plan **plan,
-		struct kept_plan *kept, struct diag *diag)
+int load_network_or_plan(const char *path, struct network **network, struct plan **plan,
+			 struct diag *diag)
 {
 	struct text contents = { 0 };
 	int error =
@@ -113,25 +119,10 @@ static int load(const char *path, struct network **network, struct plan **plan,
 		*plan = NULL;
 	if (!error)
 		error = parse(&(struct source){ path, text_string(&contents), contents.length },
-			      network, plan, kept ? &kept->lines : NULL, diag);
-	if (kept)
-		kept->file = contents;
-	else
-		text_release(&contents);
-	if (error || !plan || !*plan)
-		return error;
-	error = kept ? plan_verify_streams(*plan, diag) : plan_verify(*plan, diag);
-	if (error) {
-		plan_destroy(*plan);
-		*plan = NULL;
-	}
-	return explain_verdict(error, path, diag);
-}
-
-int load_network_or_plan(const char *path, struct network **network, struct plan **plan,
-			 struct diag *diag)
-{
-	return load(path, network, plan, NULL, diag);
+			      network, plan, diag);
+	text_release(&contents);
+	return !error && plan && *plan ? explain_memory(verify(path, plan, diag), path, diag)
+				       : error;
 }
 
 int load_network(const char *path, struct network **network, struct diag *diag)
@@ -142,24 +133,6 @@ int load_network(const char *path, struct network **network, struct diag *diag)
 int load_plan(const char *path, struct plan **plan, struct diag *diag)
 {
 	return load_network_or_plan(path, NULL, plan, diag);
-}
-
-int load_kept_plan(const char *path, struct kept_plan *kept, struct diag *diag)
-{
-	return load(path, NULL, &kept->plan, kept, diag);
-}
-
-int kept_plan_verify(const char *path, const struct kept_plan *kept, struct diag *diag)
-{
-	return explain_verdict(plan_verify(kept->plan, diag), path, diag);
-}
-
-void kept_plan_release(struct kept_plan *kept)
-{
-	plan_lines_release(&kept->lines);
-	text_release(&kept->file);
-	plan_destroy(kept->plan);
-	kept->plan = NULL;
 }
 
 int load_exit_status(int error)

@@ -2,32 +2,13 @@
 
 #include <errno.h>
 
-#include "agent/common/chore.h"
 #include "core/format/plan_file.h"
 #include "core/verify/verify.h"
 
-struct verification {
-	const struct plan *plan;
-	struct diag *diag;
-};
-
-static int verify(void *context)
+int plan_seal(const struct plan *plan, struct text *file, struct diag *diag)
 {
-	struct verification *job = context;
+	int error = plan_verify(plan, diag) ?: plan_format(plan, file);
 
-	return plan_verify(job->plan, job->diag);
-}
-
-int plan_seal(const struct plan *plan, const struct plan_lines *earlier, unsigned int threads,
-	      struct text *file, struct diag *diag)
-{
-	struct verification job = { plan, diag };
-	struct chore verifying;
-	int error;
-
-	chore_start(&verifying, threads > 1, verify, &job);
-	error = plan_format_with_lines(plan, earlier, file);
-	error = chore_finish(&verifying) ?: error;
 	if (!error)
 		return 0;
 	text_release(file);

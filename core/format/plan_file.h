@@ -3,7 +3,7 @@
 #define CORE_FORMAT_PLAN_FILE_H
 
 #include "core/format/network_file.h"
-#include "core/format/plan_lines.h"
+#include "core/model/plan.h"
 
 /* Whether a file is meant as a plan, however broken, and not as a network file. */
 bool source_is_plan(const struct source *source);
@@ -16,11 +16,5 @@ int plan_parse(const struct source *source, struct plan **plan, struct diag *dia
 
 /* Appends the file's bytes. Returns 0, -ENOMEM, or -EFBIG past PLAN_FILE_MAX_BYTES. */
 int plan_format(const struct plan *plan, struct text *out);
-
-/* The same two for a change of plan: the new file copies the old one's lines where they hold. */
-int plan_parse_with_lines(const struct source *source, struct plan **plan, struct plan_lines *lines,
-			  struct diag *diag);
-int plan_format_with_lines(const struct plan *plan, const struct plan_lines *earlier,
-			   struct text *out);
 
 #endif

@@ -125,7 +125,6 @@ struct plan_reader {
 	struct reader reader;
 	struct plan *plan;
 	struct ports ports;
-	const struct value *network, *placements;
 	unsigned int mismatches; /* errors that are about the plan's sense, not its form */
 	bool *stream_seen, *arc_seen;
 	/* Working room to find the depths of a route. */
@@ -455,29 +454,11 @@ static int read_plan(struct plan_reader *state, const struct value *root)
 	state->plan = plan_create(network, slot_ns);
 	if (!state->plan || !prepare(state))
 		return -ENOMEM;
-	state->network = fields.values[PLAN_NETWORK];
-	state->placements = fields.values[PLAN_STREAMS];
 	read_schedule(state, &fields);
 	return reader->error;
 }
 
-static void find_lines(struct plan_reader *state, const struct source *source,
-		       struct plan_lines *lines)
-{
-	static const struct key keys[] = { { "streams", .required = true }, { 0 } };
-	struct fields network;
-
-	if (read_record(&state->reader, state->network, keys, &network))
-		plan_lines_find(lines, state->plan, source, network.values[0], state->placements);
-}
-
 int plan_parse(const struct source *source, struct plan **plan, struct diag *diag)
-{
-	return plan_parse_with_lines(source, plan, NULL, diag);
-}
-
-int plan_parse_with_lines(const struct source *source, struct plan **plan, struct plan_lines *lines,
-			  struct diag *diag)
 {
 	struct document document;
 	struct plan_reader state = { .reader = { .document = &document, .diag = diag } };
@@ -486,8 +467,6 @@ int plan_parse_with_lines(const struct source *source, struct plan **plan, struc
 
 	if (!error)
 		error = read_plan(&state, document.values);
-	if (!error && lines)
-		find_lines(&state, source, lines);
 	if (error == -EINVAL && state.mismatches == diag->error_count - earlier_errors)
 		error = -EDOM;
 	ports_release(&state.ports);

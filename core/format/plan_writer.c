@@ -23,7 +23,6 @@ struct writer {
 	const char **pairs; /* by arc: its two ports, encoded; or NULL until needed */
 	struct text tags; /* the settings that `tagged` has, and most other streams too, encoded */
 	const struct stream *tagged;
-	struct stream_lines *known; /* by stream, or NULL */
 	int depth;
 	bool first; /* nothing stands yet in the open list or object */
 };
@@ -162,30 +161,9 @@ static json_t *stream_record(const struct network *network, const struct stream 
 	return record;
 }
 
-static struct stream_lines known_lines(const struct writer *writer, uint32_t index)
+static void put_stream(struct writer *writer, const struct stream *stream)
 {
-	return writer->known ? writer->known[index] : (struct stream_lines){ 0 };
-}
-
-static void copy_record(struct writer *writer, struct line line)
-{
-	start_line(writer, NULL);
-	text_append(writer->out, line.start, (size_t)line.length);
-}
-
-/* A record that does not spell its tags out has them from a network that we no longer write. */
-static bool ends_with_tags(struct line line, const struct text *tags)
-{
-	size_t length = (size_t)line.length;
-
-	return !tags->failed && length > tags->length &&
-	       !memcmp(line.start + length - tags->length - 1, tags->data, tags->length);
-}
-
-static void put_stream(struct writer *writer, uint32_t index)
-{
-	const struct stream *stream = &writer->network->streams[index], *last = writer->tagged;
-	struct line known = known_lines(writer, index).stream;
+	const struct stream *last = writer->tagged;
 
 	if (!last || last->frames != stream->frames || last->rank != stream->rank ||
 	    last->vlan != stream->vlan || last->ethertype != stream->ethertype ||
@@ -197,10 +175,6 @@ static void put_stream(struct writer *writer, uint32_t index)
 				 stream->ethertype, "priority", stream->priority),
 		       JSON_EMBED, &writer->tags);
 		writer->out->failed |= writer->tags.failed;
-	}
-	if (ends_with_tags(known, &writer->tags)) {
-		copy_record(writer, known);
-		return;
 	}
 	start_record(writer, stream_record(writer->network, stream));
 	text_puts(writer->out, text_string(&writer->tags));
@@ -249,7 +223,7 @@ static void put_network(struct writer *writer)
 	close_nest(writer, "]");
 	open_nest(writer, "streams", "[");
 	for (uint32_t i = 0; i < network->stream_count; i++)
-		put_stream(writer, i);
+		put_stream(writer, &network->streams[i]);
 	close_nest(writer, "]");
 	close_nest(writer, "}");
 }
@@ -309,16 +283,9 @@ static void put_streams(struct writer *writer)
 	const struct stream *streams = writer->network->streams;
 
 	open_nest(writer, "streams", "[");
-	for (uint32_t i = 0; i < writer->network->stream_count; i++) {
-		struct line known = known_lines(writer, i).placement;
-
-		if (placements[i].rejection)
-			continue;
-		if (known.length)
-			copy_record(writer, known);
-		else
+	for (uint32_t i = 0; i < writer->network->stream_count; i++)
+		if (!placements[i].rejection)
 			put_admitted(writer, streams[i].name, &placements[i]);
-	}
 	close_nest(writer, "]");
 	open_nest(writer, "rejected", "[");
 	for (uint32_t i = 0; i < writer->network->stream_count; i++)
@@ -397,23 +364,15 @@ static void put_plan(struct writer *writer)
 
 int plan_format(const struct plan *plan, struct text *out)
 {
-	return plan_format_with_lines(plan, &(struct plan_lines){ 0 }, out);
-}
-
-int plan_format_with_lines(const struct plan *plan, const struct plan_lines *earlier,
-			   struct text *out)
-{
 	struct writer writer = { plan, plan->network, .out = out, .depth = 1, .first = true };
 	size_t start = out->length;
 
-	writer.known = plan_lines_match(earlier, plan);
 	if (!ports_init(&writer.ports, plan->network))
 		writer.pairs = arena_alloc(&writer.ports.arena, writer.ports.count, sizeof(char *));
 	if (writer.pairs)
 		put_plan(&writer);
 	else
 		out->failed = true;
-	free(writer.known);
 	text_release(&writer.tags);
 	ports_release(&writer.ports);
 	if (out->failed)

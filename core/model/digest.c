@@ -1,18 +1,17 @@
 /* The text that is hashed is described in docs/plan-file.md, and must never change. */
 #include "core/model/digest.h"
 
+#include <nettle/sha2.h>
 #include <string.h>
 
-#include "core/model/sha256.h"
-
-static void put_text(struct sha256 *hash, const char *text)
+static void put_text(struct sha256_ctx *hash, const char *text)
 {
-	sha256_add(hash, text, strlen(text));
-	sha256_add(hash, "\n", 1);
+	sha256_update(hash, strlen(text), (const uint8_t *)text);
+	sha256_update(hash, 1, (const uint8_t *)"\n");
 }
 
 /* Not printf, which would take most of the digest's time. */
-static void put_number(struct sha256 *hash, int64_t number)
+static void put_number(struct sha256_ctx *hash, int64_t number)
 {
 	uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
 	char line[24], *end = line + sizeof(line), *start = end;
@@ -23,17 +22,17 @@ static void put_number(struct sha256 *hash, int64_t number)
 	while (rest /= 10);
 	if (number < 0)
 		*--start = '-';
-	sha256_add(hash, start, (size_t)(end - start));
+	sha256_update(hash, (size_t)(end - start), (const uint8_t *)start);
 }
 
-static void put_list(struct sha256 *hash, const uint32_t *items, uint32_t count)
+static void put_list(struct sha256_ctx *hash, const uint32_t *items, uint32_t count)
 {
 	put_number(hash, count);
 	for (uint32_t i = 0; i < count; i++)
 		put_number(hash, items[i]);
 }
 
-static void put_mac(struct sha256 *hash, const uint8_t mac[MAC_BYTES])
+static void put_mac(struct sha256_ctx *hash, const uint8_t mac[MAC_BYTES])
 {
 	int64_t number = 0;
 
@@ -42,7 +41,7 @@ static void put_mac(struct sha256 *hash, const uint8_t mac[MAC_BYTES])
 	put_number(hash, number);
 }
 
-static void put_link(struct sha256 *hash, const struct link *link)
+static void put_link(struct sha256_ctx *hash, const struct link *link)
 {
 	for (int end = 0; end < 2; end++) {
 		put_number(hash, link->ends[end].node);
@@ -55,7 +54,7 @@ static void put_link(struct sha256 *hash, const struct link *link)
 	put_number(hash, link->blocking_bytes);
 }
 
-static void put_stream(struct sha256 *hash, const struct stream *stream)
+static void put_stream(struct sha256_ctx *hash, const struct stream *stream)
 {
 	put_text(hash, stream->name);
 	put_number(hash, stream->talker);
@@ -79,7 +78,7 @@ static void put_stream(struct sha256 *hash, const struct stream *stream)
 		put_list(hash, stream->paths[i].nodes, stream->paths[i].length);
 }
 
-static void put_network(struct sha256 *hash, const struct network *network, int64_t slot_ns)
+static void put_network(struct sha256_ctx *hash, const struct network *network, int64_t slot_ns)
 {
 	put_number(hash, slot_ns);
 	put_number(hash, network->lead_ns);
@@ -101,7 +100,7 @@ static void put_network(struct sha256 *hash, const struct network *network, int6
 		put_stream(hash, &network->streams[i]);
 }
 
-static void put_placement(struct sha256 *hash, const struct placement *placement)
+static void put_placement(struct sha256_ctx *hash, const struct placement *placement)
 {
 	put_number(hash, !placement->rejection);
 	if (placement->rejection)
@@ -120,11 +119,11 @@ static void put_placement(struct sha256 *hash, const struct placement *placement
 		put_number(hash, placement->hops[i].arc);
 }
 
-static void finish(struct sha256 *hash, char digest[DIGEST_CHARS + 1])
+static void finish(struct sha256_ctx *hash, char digest[DIGEST_CHARS + 1])
 {
-	uint8_t bytes[SHA256_BYTES];
+	uint8_t bytes[SHA256_DIGEST_SIZE];
 
-	sha256_finish(hash, bytes);
+	sha256_digest(hash, sizeof(bytes), bytes);
 	for (int i = 0; i < DIGEST_CHARS; i++)
 		digest[i] = "0123456789abcdef"[bytes[i / 2] >> (i % 2 ? 0 : 4) & 0xf];
 	digest[DIGEST_CHARS] = '\0';
@@ -132,9 +131,9 @@ static void finish(struct sha256 *hash, char digest[DIGEST_CHARS + 1])
 
 void plan_digest(const struct plan *plan, char digest[DIGEST_CHARS + 1])
 {
-	struct sha256 hash;
+	struct sha256_ctx hash;
 
-	sha256_start(&hash);
+	sha256_init(&hash);
 	put_text(&hash, "gh2 plan 1");
 	/* The plan's slot: writing the chosen slot into the network file changes nothing. */
 	put_network(&hash, plan->network, plan->slot_ns);
@@ -145,9 +144,9 @@ void plan_digest(const struct plan *plan, char digest[DIGEST_CHARS + 1])
 
 void network_digest(const struct network *network, char digest[DIGEST_CHARS + 1])
 {
-	struct sha256 hash;
+	struct sha256_ctx hash;
 
-	sha256_start(&hash);
+	sha256_init(&hash);
 	put_text(&hash, "gh2 network 1");
 	put_network(&hash, network, network->slot_ns);
 	finish(&hash, digest);

@@ -25,7 +25,6 @@ struct verifier {
 	struct visit *visits;
 	struct traffic traffic;
 	bool traffic_whole; /* every admitted stream is in it */
-	bool weighs_links;
 };
 
 /* Returns false, so that a check can end with it. */
@@ -285,8 +284,6 @@ static int check_link(struct verifier *verifier, uint32_t arc)
 		link_fault(verifier, arc,
 			   "its capacity is %" PRId64 " B, but the plan says %" PRId64, capacity,
 			   load->capacity_bytes);
-	if (!verifier->weighs_links && peak <= capacity)
-		return 0;
 	/* An exact peak must be met as well as kept. */
 	error = traffic_weigh(&verifier->traffic, arc,
 			      max64(0, min64(capacity, peak)) - !load->peak_is_bound, &fullest);
@@ -315,7 +312,7 @@ static int check_lineage(struct verifier *verifier)
 	struct text hazard = { 0 };
 	int error;
 
-	if (!lineage || !lineage->any_order || !verifier->weighs_links)
+	if (!lineage || !lineage->any_order)
 		return 0;
 	error = mixture_check(verifier->plan, lineage, &hazard);
 	if (!error && hazard.length)
@@ -367,10 +364,9 @@ static int check_plan(struct verifier *verifier)
 	return verifier->diag->error_count == earlier_errors ? 0 : -EINVAL;
 }
 
-static int verify(const struct plan *plan, bool weighs_links, struct diag *diag)
+int plan_verify(const struct plan *plan, struct diag *diag)
 {
-	struct verifier verifier = { plan, plan->network, diag, .traffic_whole = true,
-				     .weighs_links = weighs_links };
+	struct verifier verifier = { plan, plan->network, diag, .traffic_whole = true };
 	int error;
 
 	verifier.visits = arena_alloc(&verifier.traffic.arena, plan->network->node_count,
@@ -378,14 +374,4 @@ static int verify(const struct plan *plan, bool weighs_links, struct diag *diag)
 	error = verifier.visits ? check_plan(&verifier) : -ENOMEM;
 	traffic_release(&verifier.traffic);
 	return error;
-}
-
-int plan_verify(const struct plan *plan, struct diag *diag)
-{
-	return verify(plan, true, diag);
-}
-
-int plan_verify_streams(const struct plan *plan, struct diag *diag)
-{
-	return verify(plan, false, diag);
 }

@@ -8,7 +8,4 @@
 /* Returns 0, -EINVAL with each broken rule in diag, or -ENOMEM. */
 int plan_verify(const struct plan *plan, struct diag *diag);
 
-/* The same without the costly half: it takes the links' peaks and the lineage as stated. */
-int plan_verify_streams(const struct plan *plan, struct diag *diag);
-
 #endif

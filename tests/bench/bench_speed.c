@@ -9,7 +9,6 @@
 #define SEEDS 3
 #define TURNS 5
 #define QUICK_RUNS 20
-#define CHANGE_TURNS 101
 
 enum case_name {
 	DECIMAL_FITS,
@@ -54,7 +53,6 @@ static const struct ratio {
 	{ SMOOTH, MIXED, 0, 3 },
 	{ ANY_1000, MIXED, 0, 3 },
 	{ ANY_2000, MIXED, 0, 100 },
-	{ ONE_ADDED, DECIMAL, 0, 1 },
 };
 
 static void time_cases(uint64_t seed, double ms[CASE_COUNT])
@@ -136,32 +134,6 @@ static struct process_cost least_cost(const char *file, const char *threads, int
 	return least;
 }
 
-static void compare_process_with_baseline(void)
-{
-	struct planner_options fits = measure_options();
-	double values[SEEDS];
-
-	fits.method = METHOD_FITS;
-	for (int seed = 0; seed < SEEDS; seed++) {
-		struct workload mixed = { .streams = 2000,
-					  .periods = PERIODS_MIXED,
-					  .seed = (uint64_t)seed + 1 };
-		struct network *network = measure_network(&mixed);
-		const char *file = measure_file(&mixed);
-		double baseline_ms = INFINITY, ms = INFINITY;
-
-		for (int turn = 0; turn < 3; turn++) {
-			baseline_ms = lesser(baseline_ms, measure_scheduling(network, &fits));
-			ms = lesser(ms, least_cost(file, NULL, 5).ms);
-		}
-		printf("2000 mixed, seed %d: %.1f ms; FITS's scheduling %.0f ms\n", seed + 1, ms,
-		       baseline_ms);
-		values[seed] = baseline_ms / ms;
-		network_destroy(network);
-	}
-	report_ratio("(FITS's scheduling) / (whole process)", values, 12, INFINITY);
-}
-
 static int compare_values(const void *left, const void *right)
 {
 	double a = *(const double *)left, b = *(const double *)right;
@@ -173,35 +145,6 @@ static double median(double *values, size_t count)
 {
 	qsort(values, count, sizeof(*values), compare_values);
 	return values[count / 2];
-}
-
-/* A shared machine changes its pace by the second, so each ratio is of two neighbouring runs. */
-static void compare_change_with_fresh_plan(void)
-{
-	double values[SEEDS], turns[CHANGE_TURNS];
-
-	for (int seed = 0; seed < SEEDS; seed++) {
-		struct workload workload = { .streams = 2000, .seed = (uint64_t)seed + 1 };
-		double fresh_ms = INFINITY, change_ms = INFINITY;
-		const char *earlier, *file;
-
-		measure_process(measure_file(&workload), NULL, NULL);
-		earlier = measure_keep_plan();
-		workload.streams++;
-		file = measure_file(&workload);
-		for (int turn = 0; turn < CHANGE_TURNS; turn++) {
-			double fresh = measure_process(file, NULL, NULL).ms;
-			double change = measure_process(file, "--from", earlier).ms;
-
-			turns[turn] = change / fresh;
-			fresh_ms = lesser(fresh_ms, fresh);
-			change_ms = lesser(change_ms, change);
-		}
-		printf("2001, seed %d: %.1f ms from 2000, %.1f ms afresh\n", seed + 1, change_ms,
-		       fresh_ms);
-		values[seed] = median(turns, CHANGE_TURNS);
-	}
-	report_ratio("(2001, from 2000) / (2001, afresh)", values, 0, 1);
 }
 
 static void report_plant(const struct workload *plant, struct process_cost cost)
@@ -261,8 +204,6 @@ static void measure_boot(void)
 void bench_process(void)
 {
 	puts("\nThe whole of gh2 plan: reading, routing, scheduling, verifying and writing");
-	compare_process_with_baseline();
-	compare_change_with_fresh_plan();
 	compare_plants();
 	measure_boot();
 }

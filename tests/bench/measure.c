@@ -19,7 +19,6 @@
 
 static char folder[] = "/tmp/gh2-bench.XXXXXX";
 static char network_path[PATH_BYTES], plan_path[PATH_BYTES], memory_path[PATH_BYTES];
-static char kept_path[PATH_BYTES];
 
 static void need(bool condition, const char *what, const struct diag *diag)
 {
@@ -35,7 +34,6 @@ void measure_begin(void)
 	need(mkdtemp(folder), "make a folder in /tmp", NULL);
 	snprintf(network_path, sizeof(network_path), "%s/network.yaml", folder);
 	snprintf(plan_path, sizeof(plan_path), "%s/plan.json", folder);
-	snprintf(kept_path, sizeof(kept_path), "%s/kept.json", folder);
 	snprintf(memory_path, sizeof(memory_path), "%s/memory", folder);
 }
 
@@ -43,7 +41,6 @@ void measure_end(void)
 {
 	unlink(network_path);
 	unlink(plan_path);
-	unlink(kept_path);
 	unlink(memory_path);
 	rmdir(folder);
 }
@@ -225,12 +222,6 @@ struct process_cost measure_process(const char *file, const char *option, const 
 	cost.megabytes = strtod(text_string(&kilobytes), NULL) * 1024 / 1e6;
 	text_release(&kilobytes);
 	return cost;
-}
-
-const char *measure_keep_plan(void)
-{
-	need(!rename(plan_path, kept_path), "keep a plan", NULL);
-	return kept_path;
 }
 
 void report(bool is_met, const char *format, ...)

@@ -38,9 +38,6 @@ double measure_scheduling(const struct network *network, const struct planner_op
 /* Runs `gh2 plan FILE -o OUTPUT` once, with up to two more arguments. */
 struct process_cost measure_process(const char *file, const char *option, const char *value);
 
-/* Sets the last run's plan aside, and returns its path. */
-const char *measure_keep_plan(void);
-
 static inline double lesser(double a, double b)
 {
 	return a < b ? a : b;

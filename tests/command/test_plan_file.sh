@@ -58,8 +58,9 @@ head -n 20 $frozen/plan.json >"$scratch/cut.json"
 expect_status 2 gh2 verify "$scratch/cut.json"
 expect_stderr "cut.json:21:1: not valid JSON: found the end of the file"
 # Columns count characters, and each kind of line end counts once.
-printf '{"slot_ns": 1,\r\n"a": 1,\r"b": 1,\n "é€": "\\u00e9", "version": 2}' >places.json
-expect_status 2 gh2 verify places.json
+printf '{"slot_ns": 1,\r\n"a": 1,\r"b": 1,\n "é€": "\\u00e9", "version": 2}' \
+	>"$scratch/places.json"
+expect_status 2 gh2 verify "$scratch/places.json"
 expect_stderr "places.json:4:29: version"
 expect_status 2 gh2 verify $frozen/network.yaml
 expect_stderr "found a network file; expected a plan"

@@ -130,27 +130,6 @@ gh2 plan 2000.yaml -o 2000.json >/dev/null
 expect_status 0 gh2 plan 2001.yaml --from 2000.json -o 2001.json
 expect_kept 2000.json 2001.json 2000
 
-step "the new file is the same, whatever has been done to the old one's layout"
-workload 20 >20.yaml
-workload 21 >21.yaml
-gh2 plan 20.yaml -o 20.json >/dev/null
-jq . 20.json >spread.json
-gh2 plan 21.yaml --from spread.json -o encoded.json >/dev/null
-while read -r edit; do
-	sed -E "$edit" 20.json >edited.json
-	expect_status 0 gh2 plan 21.yaml --from edited.json -o copied.json
-	cmp encoded.json copied.json || fail "after sed -E '$edit'"
-done <<-'EDITS'
-	s/^//
-	s/$/\r/
-	1s/^/\xef\xbb\xbf/
-	/"name"/{N;s/\n//}
-	s/\]\]\},$/]], "later": {},\n"still": 1},/
-	s/\]\]\},$/]], "later": 1},/
-	s/"subflows": \[\]/"later": 1/
-	s/, "vlan": 100//; s/"overhead": 0,/& "vlan": 100,/
-EDITS
-
 step "each setting that changes alone is in the new file"
 for setting in rank:1 vlan:7 priority:5 ethertype:0x88b6 frames:2 jitter:400us deadline:400us \
 	mac:03:00:00:00:00:09 'route:[a,b]'; do

@@ -4,24 +4,6 @@
 #include "core/verify/verify.h"
 #include "tests/fuzz/checks.h"
 
-/* However the file was laid out, its lines mean the same in ours. */
-static void check_copying(const struct plan *plan, const struct plan_lines *lines)
-{
-	char digest[DIGEST_CHARS + 1];
-	struct text file = { 0 };
-	struct diag diag = { 0 };
-	struct plan *copy;
-
-	if (plan_format_with_lines(plan, lines, &file) ||
-	    plan_parse(&(struct source){ "copy", file.data, file.length }, &copy, &diag))
-		abort();
-	plan_digest(copy, digest);
-	assert(!strcmp(digest, plan->digest));
-	plan_destroy(copy);
-	diag_release(&diag);
-	text_release(&file);
-}
-
 static void use(struct plan *plan)
 {
 	struct plan_change change;
@@ -38,24 +20,20 @@ static void use(struct plan *plan)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct source source = { "plan.json", (const char *)data, size };
-	struct plan_lines lines = { 0 };
 	struct diag diag = { 0 };
 	struct plan *plan;
 	int error;
 
 	source_is_plan(&source);
-	error = plan_parse_with_lines(&source, &plan, &lines, &diag);
+	error = plan_parse(&source, &plan, &diag);
 	if (!error) {
 		/* Or no changed input would get past the verifier. */
 		plan_digest(plan, plan->digest);
 		error = plan_verify(plan, &diag);
 	}
 	check_explained(error, &diag);
-	if (!error) {
-		check_copying(plan, &lines);
+	if (!error)
 		use(plan);
-	}
-	plan_lines_release(&lines);
 	plan_destroy(plan);
 	return 0;
 }

@@ -5,35 +5,7 @@
 
 #include "core/base/arith.h"
 #include "core/model/digest.h"
-#include "core/model/sha256.h"
 #include "tests/support/sketch.h"
-
-static void expect_sha256(const char *text, int repeats, const char *expected)
-{
-	uint8_t bytes[SHA256_BYTES];
-	char hex[2 * SHA256_BYTES + 1];
-	struct sha256 hash;
-
-	sha256_start(&hash);
-	while (repeats--)
-		sha256_add(&hash, text, strlen(text));
-	sha256_finish(&hash, bytes);
-	for (size_t i = 0; i < SHA256_BYTES; i++)
-		snprintf(hex + 2 * i, 3, "%02x", bytes[i]);
-	assert_string_equal(hex, expected);
-}
-
-/* The lengths around a block's end, against sha256sum. */
-static void sha256_matches_known_values(void **state)
-{
-	(void)state;
-	expect_sha256("", 1, "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855");
-	expect_sha256("a", 55, "9f4390f8d30c2dd92ec9f095b65e2b9ae9b0a925a5258e241c9f1e910f734318");
-	expect_sha256("a", 56, "b35439a4ac6f0948b6d6f9e3c6af0f5f590ce20f1bde7090ef7970686ec6738a");
-	expect_sha256("a", 64, "ffe054fe7ae0cb6dc65c3af9b61d5209f439851db43d0ba5997337df154668eb");
-	expect_sha256("abc", 1000,
-		      "328de8f1895f8bb09f6e6b4c2012ef2b2a6f067cd002794b750aa040a6f6d8bd");
-}
 
 static void capacity_is_exact(void **state)
 {
@@ -105,7 +77,6 @@ static void digest_covers_what_hosts_must_agree_on(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(sha256_matches_known_values),
 		cmocka_unit_test(capacity_is_exact),
 		cmocka_unit_test(digest_covers_what_hosts_must_agree_on),
 	};

@@ -27,7 +27,7 @@ struct edit {
 
 struct tally {
 	uint32_t fates[STREAM_ALTERED + 1];
-	uint32_t any_order, one_moment, moved_by_leave, lines_copied;
+	uint32_t any_order, one_moment, moved_by_leave;
 };
 
 static void alter_stream(const struct plant *plant, struct plant_stream *stream)
@@ -241,34 +241,6 @@ static struct plan *through_a_file(struct plan *plan)
 	return plan;
 }
 
-static void expect_same_file_by_copying(const struct plan *before, const struct plan *after,
-					struct tally *tally)
-{
-	struct text old_file = { 0 }, encoded = { 0 }, copied = { 0 };
-	struct stream_lines *matches;
-	struct plan_lines lines;
-	struct diag diag = { 0 };
-	struct plan *old;
-
-	assert_int_equal(plan_format(before, &old_file), 0);
-	assert_int_equal(
-		plan_parse_with_lines(&(struct source){ "old", old_file.data, old_file.length },
-				      &old, &lines, &diag),
-		0);
-	assert_int_equal(plan_format(after, &encoded), 0);
-	assert_int_equal(plan_format_with_lines(after, &lines, &copied), 0);
-	assert_string_equal(copied.data, encoded.data);
-	matches = plan_lines_match(&lines, after);
-	for (uint32_t i = 0; matches && i < after->network->stream_count; i++)
-		tally->lines_copied += matches[i].stream.length && matches[i].placement.length;
-	free(matches);
-	plan_lines_release(&lines);
-	plan_destroy(old);
-	text_release(&old_file);
-	text_release(&encoded);
-	text_release(&copied);
-}
-
 static void check_running_streams(const struct plan *before, const struct plan *after,
 				  const struct edit *edit, bool may_move, struct tally *tally)
 {
@@ -301,7 +273,6 @@ static struct plan *change_once(struct plant *plant, const struct plan *before, 
 	options.allow_move = dice_chance(15);
 	after = through_a_file(plan_verified(plant_network(plant), &options, NULL));
 	check_running_streams(before, after, &edit, options.allow_move, tally);
-	expect_same_file_by_copying(before, after, tally);
 
 	assert_int_equal(plan_compare(before, after, &change), 0);
 	assert_string_equal(after->lineage->from, before->digest);
@@ -342,7 +313,6 @@ static void random_changes_keep_the_rest_and_overflow_no_slot(void **state)
 	for (size_t fate = 0; fate < ARRAY_SIZE(tally.fates); fate++)
 		assert_true(tally.fates[fate] > 0);
 	assert_true(tally.any_order > 0 && tally.one_moment > 0 && tally.moved_by_leave > 0);
-	assert_true(tally.lines_copied > 0);
 }
 
 int main(void)
