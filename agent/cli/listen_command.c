@@ -83,6 +83,10 @@ static bool receive(const struct listen *listen, struct receiver *receiver)
 	bool is_ours;
 	int length = gh2_listener_receive(receiver->listener, &number, sizeof(number), &arrival, 0);
 
+	if (length == -EIDRM || length == -ESTALE)
+		fprintf(stderr, "stream \"%s\" %s\n", receiver->name,
+			length == -EIDRM ? "no longer comes to this node"
+					 : "has a new address or ethertype; listen again");
 	if (length < 0)
 		return length != -EAGAIN;
 	is_ours = length >= PAYLOAD_NUMBER_BYTES &&

@@ -9,13 +9,13 @@
 #include <unistd.h>
 
 #include "agent/common/command.h"
+#include "agent/daemon/clients.h"
 #include "agent/daemon/forwarding/forwarding.h"
 #include "agent/daemon/log.h"
 #include "agent/daemon/neighbours/neighbours.h"
 #include "agent/daemon/notify.h"
 #include "agent/daemon/plans/changer.h"
 #include "agent/daemon/privileges.h"
-#include "agent/daemon/status.h"
 #include "agent/daemon/supervise.h"
 #include "agent/daemon/teardown.h"
 #include "agent/lib/clock.h"
@@ -30,7 +30,6 @@ enum source {
 	FROM_LINKS,
 	FROM_CLOCKS,
 	FROM_NEIGHBOURS,
-	FROM_CLIENTS,
 	SOURCE_COUNT
 };
 
@@ -40,8 +39,6 @@ struct loop {
 	struct pollfd sources[SOURCE_COUNT];
 	int64_t next_tick_ns, next_watchdog_ns;
 	bool is_ready;
-	struct call teardown;
-	bool has_teardown;
 };
 
 static bool is_switch(const struct plan *plan, const char *node)
@@ -73,11 +70,11 @@ static int create_parts(struct loop *loop, struct diag *diag)
 					     !settings->keep_tai_offset)) ||
 	    !daemon->streams || !(daemon->forwarding = forwarding_create(daemon->rtnl)) ||
 	    !(daemon->neighbours = neighbours_create()) ||
-	    !(daemon->changer = changer_start(daemon)))
+	    !(daemon->changer = changer_start(daemon)) ||
+	    !server_start(loop->server, clients_service(daemon)))
 		return diag_error(diag, -EIO, "cannot start: %s", strerror(errno));
 	loop->sources[FROM_CLOCKS].fd = clocks_fd(daemon->clocks);
 	loop->sources[FROM_NEIGHBOURS].fd = neighbours_fd(daemon->neighbours);
-	loop->sources[FROM_CLIENTS].fd = server_fd(loop->server);
 	for (int i = 0; i < SOURCE_COUNT; i++)
 		loop->sources[i].events = POLLIN;
 	return 0;
@@ -129,43 +126,13 @@ static int start(struct loop *loop, struct diag *diag)
 	return EXIT_DONE;
 }
 
-static void answer(struct loop *loop, struct call *call)
-{
-	struct daemon *daemon = &loop->daemon;
-	struct timetable_source source = supervise_timetable_source(daemon);
-	struct message extras = { 0 };
-	struct diag diag = { 0 };
-	int result;
-
-	switch (call->request.verb) {
-	case VERB_TALK:
-	case VERB_LISTEN:
-		result = streams_open(daemon->streams, &source, call->request.stream,
-				      call->request.verb == VERB_TALK, &extras, &diag);
-		call_answer(call, result, &diag, &extras);
-		break;
-	case VERB_STATUS:
-		result = extras.fds[0] = status_file(daemon);
-		extras.fd_count = result >= 0;
-		if (result < 0)
-			diag_add_error(&diag, "gh2d cannot write its status: %s",
-				       strerror(-result));
-		call_answer(call, result < 0 ? result : 0, &diag, &extras);
-		break;
-	case VERB_TEARDOWN:
-		loop->teardown = *call;
-		loop->has_teardown = daemon->stopping = true;
-		break;
-	default:
-		changer_submit(daemon->changer, call);
-	}
-}
-
 static void reload(struct daemon *daemon)
 {
 	struct call call = { .request.verb = VERB_RELOAD, .client = -1, .attachment = -1 };
+	struct diag diag = { 0 };
 
-	changer_submit(daemon->changer, &call);
+	changer_submit(daemon->changer, &call, &diag);
+	log_diag(&diag);
 }
 
 static void take_signal(struct loop *loop)
@@ -203,14 +170,12 @@ static void tell_systemd(struct loop *loop, int64_t now_ns)
 	notify_systemd("WATCHDOG=1\nSTATUS=%s", supervise_obstacle(daemon) ?: "sending allowed");
 }
 
-/* Supervision comes first, and one client at most is served before it has its turn again. */
 static void handle_events(struct loop *loop)
 {
 	struct daemon *daemon = &loop->daemon;
 	const struct pollfd *sources = loop->sources;
 	int64_t now_ns = clock_ns(CLOCK_MONOTONIC);
 	bool is_tick = now_ns >= loop->next_tick_ns;
-	struct call call;
 
 	if (sources[FROM_LINKS].revents)
 		supervise_take_news(daemon);
@@ -226,8 +191,6 @@ static void handle_events(struct loop *loop)
 		supervise_neighbours(daemon);
 	if (sources[FROM_SIGNALS].revents)
 		take_signal(loop);
-	if (sources[FROM_CLIENTS].revents && server_take(loop->server, &call))
-		answer(loop, &call);
 }
 
 static void run(struct loop *loop)
@@ -235,13 +198,14 @@ static void run(struct loop *loop)
 	struct daemon *daemon = &loop->daemon;
 
 	while (!daemon->stopping) {
-		struct timespec timeout =
-			ns_timespec(max64(0, loop->next_tick_ns - clock_ns(CLOCK_MONOTONIC)));
+		struct timespec timeout;
 
+		/* Before the lock is first let go, so that no client finds the ports unexamined. */
+		handle_events(loop);
+		timeout = ns_timespec(max64(0, loop->next_tick_ns - clock_ns(CLOCK_MONOTONIC)));
 		pthread_mutex_unlock(&daemon->lock);
 		ppoll(loop->sources, SOURCE_COUNT, &timeout, NULL);
-		pthread_mutex_lock(&daemon->lock);
-		handle_events(loop);
+		daemon_lock_in_turn(daemon);
 	}
 }
 
@@ -251,16 +215,16 @@ static void finish(struct loop *loop)
 	struct daemon *daemon = &loop->daemon;
 	struct diag diag = { 0 };
 
-	changer_stop(daemon->changer);
 	server_destroy(loop->server);
+	changer_stop(daemon->changer);
 	neighbours_destroy(daemon->neighbours);
 	forwarding_destroy(daemon->forwarding);
 	streams_destroy(daemon->streams);
-	if (loop->has_teardown) {
+	if (daemon->has_teardown) {
 		int result = teardown_locked(daemon->runtime_dir, daemon->runtime_lock, &diag);
 
 		log_line(LOG_INFO, "torn down%s", result ? ", but not wholly" : "");
-		call_answer(&loop->teardown, result, &diag, NULL);
+		call_answer(&daemon->teardown, result, &diag);
 	}
 	port_set_release(&daemon->ports);
 	clocks_destroy(daemon->clocks);
@@ -274,6 +238,8 @@ int daemon_run(const struct settings *settings)
 	struct loop loop = {
 		.daemon = {
 			.settings = settings,
+			.runtime_free_bytes = INT64_MAX,
+			.turn = PTHREAD_MUTEX_INITIALIZER,
 			.lock = PTHREAD_MUTEX_INITIALIZER,
 			.supervised = PTHREAD_COND_INITIALIZER,
 		},

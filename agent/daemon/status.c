@@ -1,11 +1,9 @@
 #include "agent/daemon/status.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/common/memory_file.h"
 #include "agent/common/moment.h"
 #include "agent/daemon/forwarding/forwarding.h"
 #include "agent/daemon/neighbours/neighbours.h"
@@ -115,7 +113,7 @@ static json_t *clock_status(const struct daemon *daemon)
 	return status;
 }
 
-static json_t *whole_status(const struct daemon *daemon)
+json_t *status_gather(const struct daemon *daemon)
 {
 	struct timetable_source source = supervise_timetable_source(daemon);
 	const char *obstacle = supervise_obstacle(daemon);
@@ -130,15 +128,4 @@ static json_t *whole_status(const struct daemon *daemon)
 			 streams_status(daemon->streams, &source), "forwarding",
 			 forwarding_status(daemon->forwarding), "neighbours",
 			 neighbours_status(daemon->neighbours));
-}
-
-int status_file(const struct daemon *daemon)
-{
-	json_t *status = whole_status(daemon);
-	char *text = json_dumps(status, JSON_COMPACT);
-	int fd = text ? memory_file(text, strlen(text)) : -ENOMEM;
-
-	json_decref(status);
-	free(text);
-	return fd;
 }

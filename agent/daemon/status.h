@@ -3,10 +3,7 @@
 
 #include "agent/daemon/daemon.h"
 
-/*
- * Returns a descriptor of a file that holds what `gh2 status --json` prints, or a negative errno.
- * A file is handed over whole however slowly the client reads. Hold the daemon's lock.
- */
-int status_file(const struct daemon *daemon);
+/* What `gh2 status --json` prints, or NULL. Hold the daemon's lock; the result needs none. */
+json_t *status_gather(const struct daemon *daemon);
 
 #endif

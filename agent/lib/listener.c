@@ -6,6 +6,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -17,49 +18,86 @@
 
 struct gh2_listener {
 	struct reader reader;
-	int socket;
+	int socket, news;
+	int events; /* of both */
 	/* All that the socket's filter passes. */
 	uint8_t mac[ETH_ALEN];
 	uint16_t ethertype;
 };
 
+static int watch(const struct gh2_listener *listener, int fd, uint32_t events)
+{
+	struct epoll_event event = { .events = events, .data.fd = fd };
+
+	return epoll_ctl(listener->events, EPOLL_CTL_ADD, fd, &event);
+}
+
+static bool set_up(struct gh2_listener *listener, const char *stream)
+{
+	struct message reply;
+
+	if (!reader_open(&listener->reader, "listen", stream, FD_SOCKET + 1, &reply))
+		return false;
+	listener->socket = reply.fds[FD_SOCKET];
+	listener->news = reply.fd_count > FD_NEWS ? reply.fds[FD_NEWS] : -1;
+	reply.fds[FD_SOCKET] = reply.fds[FD_NEWS] = -1;
+	message_close_fds(&reply);
+	memcpy(listener->mac, listener->reader.table.terms[0].mac, ETH_ALEN);
+	listener->ethertype = listener->reader.table.terms[0].ethertype;
+	listener->events = epoll_create1(EPOLL_CLOEXEC);
+	if (listener->events >= 0 && !watch(listener, listener->socket, EPOLLIN) &&
+	    (listener->news < 0 || !watch(listener, listener->news, EPOLLET)))
+		return true;
+	open_failed(stream, errno);
+	return false;
+}
+
 struct gh2_listener *gh2_listener_open(const char *stream)
 {
 	struct gh2_listener *listener = calloc(1, sizeof(*listener));
-	struct message reply;
+	int error;
 
 	if (!listener) {
 		open_failed(stream, ENOMEM);
 		return NULL;
 	}
-	if (!reader_open(&listener->reader, "listen", stream, FD_SOCKET + 1, &reply)) {
-		int error = errno;
-
-		reader_close(&listener->reader);
-		free(listener);
-		errno = error;
-		return NULL;
-	}
-	listener->socket = reply.fds[FD_SOCKET];
-	reply.fds[FD_SOCKET] = -1;
-	message_close_fds(&reply);
-	memcpy(listener->mac, listener->reader.table.terms[0].mac, ETH_ALEN);
-	listener->ethertype = listener->reader.table.terms[0].ethertype;
-	return listener;
+	listener->socket = listener->news = listener->events = -1;
+	if (set_up(listener, stream))
+		return listener;
+	error = errno;
+	gh2_listener_close(listener);
+	errno = error;
+	return NULL;
 }
 
 void gh2_listener_close(struct gh2_listener *listener)
 {
 	if (!listener)
 		return;
-	close(listener->socket);
+	if (listener->events >= 0)
+		close(listener->events);
+	if (listener->news >= 0)
+		close(listener->news);
+	if (listener->socket >= 0)
+		close(listener->socket);
 	reader_close(&listener->reader);
 	free(listener);
 }
 
 int gh2_listener_fd(const struct gh2_listener *listener)
 {
-	return listener->socket;
+	return listener->events;
+}
+
+/* Whether the agent has written a timetable since the last look. Until then the fd is readable. */
+static bool take_news(const struct gh2_listener *listener)
+{
+	struct epoll_event events[2];
+
+	for (int i = epoll_wait(listener->events, events, ARRAY_SIZE(events), 0); i > 0; i--)
+		if (events[i - 1].data.fd == listener->news)
+			return true;
+	return false;
 }
 
 /* The socket hears every interface, so that it outlasts a port's return or a new route. */
@@ -145,6 +183,8 @@ int gh2_listener_receive(struct gh2_listener *listener, void *payload, size_t si
 		     table->terms[0].ethertype != listener->ethertype))
 			return -ESTALE;
 		left_ns = give_up_ns - clock_ns(CLOCK_MONOTONIC);
+		if (left_ns <= 0 && take_news(listener))
+			continue;
 		if (left_ns <= 0)
 			return -EAGAIN;
 		if (poll(&frames, 1,

@@ -15,13 +15,16 @@
 #define PROTOCOL_MAX_BYTES 1024
 #define PROTOCOL_MAX_FDS 4
 
-/* The descriptors in the reply to "talk"; the reply to "listen" has the first two. */
+/* The descriptors in the reply to "talk"; the reply to "listen" has the first two, and FD_NEWS. */
 enum {
 	FD_PAGE,
 	FD_SOCKET,
 	FD_ODD_SOCKET,
 	FD_TALLY
 };
+
+/* A FIFO that hangs up at each new timetable. The first release's agent sends none. */
+#define FD_NEWS (FD_SOCKET + 1)
 
 struct message {
 	char text[PROTOCOL_MAX_BYTES];

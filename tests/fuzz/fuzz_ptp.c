@@ -29,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 			continue;
 		now_ns += 100 * NS_PER_MS;
 		sync_observe(&state, &rules, &report, now_ns, now_ns);
-		if (state.word_ns == now_ns && !state.is_grandmaster &&
+		if (state.word_ns == now_ns && !sync_is_grandmaster(&report) &&
 		    (report.master_offset_ns > rules.sync_ns ||
 		     report.master_offset_ns < -rules.sync_ns))
 			abort();

@@ -69,8 +69,18 @@ run grep -h CapPrm "/proc/${pids[gh2d-plc]}"/task/*/status
 ! grep -vE '000000000[02]003000$' "$stdout" || fail "the agent kept more capabilities than it needs"
 
 step "silent and babbling clients"
-start rude plc "${member[@]}" "$scratch/rude_client" 600
+start rude plc "${member[@]}" "$scratch/rude_client" babble 600
 await rude holding
+expect_status 0 on plc gh2 status
+stop rude
+start rude plc "${member[@]}" "$scratch/rude_client" unread 300
+await rude holding
+expect_status 0 on plc gh2 status
+stop rude
+send_signal gh2d-plc STOP
+start rude plc "${member[@]}" "$scratch/rude_client" linger
+await rude holding
+send_signal gh2d-plc CONT
 expect_status 0 on plc gh2 status
 stop rude
 

@@ -200,6 +200,9 @@ rm $state/filler
 mount -o remount,ro $state
 expect_status 1 gh2 apply "$scratch/first.json"
 expect_output "Read-only"
+expect_status 1 gh2 apply "$scratch/careful.json"
+expect_output "Read-only"
+expect_plan careful configured running
 restart
 expect_plan careful configured running
 

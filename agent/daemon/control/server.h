@@ -1,35 +1,28 @@
-/* The control socket. It never waits for a client. */
+/* The control socket, and the thread that serves it within each user's quota. */
 #ifndef AGENT_DAEMON_CONTROL_SERVER_H
 #define AGENT_DAEMON_CONTROL_SERVER_H
 
 #include <sys/types.h>
 
-#include "agent/daemon/control/request.h"
-#include "agent/lib/protocol.h"
+#include "agent/daemon/control/call.h"
 
-/* A well-formed request from someone who may make it. */
-struct call {
-	struct request request;
-	int client;	/* -1 if nobody waits for the answer */
-	int attachment; /* or -1 */
+/* Both run on the server's thread. */
+struct service {
+	/* Fills the zeroed answer, or takes over a call that needs root and returns false. */
+	bool (*answer)(void *context, const struct call *call, struct answer *answer);
+	void (*each_second)(void *context);
+	void *context;
 };
 
 struct server;
 
 /* Root and the group may connect; with group (gid_t)-1, root alone. NULL with a message in diag. */
 struct server *server_create(const char *path, gid_t group, struct diag *diag);
+
+/* The thread gets the caller's capabilities and signal mask. False with errno. */
+bool server_start(struct server *server, struct service service);
+
+/* Waits for the thread to end. Accepts NULL. */
 void server_destroy(struct server *server);
-
-/* Readable when server_take() has work. */
-int server_fd(const struct server *server);
-
-/* Does one small piece of work. True if that gave a call, which the caller must answer. */
-bool server_take(struct server *server, struct call *call);
-
-/*
- * Sends result with diag's errors, or on success its notes, and the descriptors in extras, which
- * may be NULL. Releases all of them and the call. Any thread may use it.
- */
-void call_answer(struct call *call, int result, struct diag *diag, struct message *extras);
 
 #endif

@@ -236,8 +236,17 @@ static int carry_out(struct change *change)
 
 static int keep_running(struct change *change)
 {
-	change->plans->state = change->state;
-	if (change->request.verb == VERB_RELOAD)
+	bool is_reload = change->request.verb == VERB_RELOAD;
+	struct state *state = &change->plans->state;
+	int error = 0;
+
+	if (!is_reload || !identity_equal(&state->configured, &change->state.configured) ||
+	    !identity_equal(&state->running.source, &change->state.running.source))
+		error = change_save_state(change->daemon, &change->state, change->diag);
+	if (error)
+		return error;
+	*state = change->state;
+	if (is_reload)
 		diag_note(change->diag, "%s has nothing new; plan %s goes on",
 			  change->setup->config, change->plans->running->digest);
 	else

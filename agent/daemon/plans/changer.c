@@ -47,16 +47,19 @@ static void save(struct changer *changer)
 
 static void serve(struct changer *changer)
 {
+	struct call call = changer->call;
 	struct diag diag = { 0 };
-	int result = change_perform(changer->daemon, &changer->call, &diag);
+	int result = change_perform(changer->daemon, &call, &diag);
 
 	if (save_is_due(changer))
 		save(changer);
 	log_lines(LOG_ERR, text_string(&diag.errors));
 	log_lines(LOG_INFO, result ? "" : text_string(&diag.notes));
 	changer->has_call = false;
-	call_answer(&changer->call, result, &diag, NULL);
+	pthread_mutex_unlock(&changer->daemon->lock);
+	call_answer(&call, result, &diag);
 	malloc_trim(0);
+	pthread_mutex_lock(&changer->daemon->lock);
 }
 
 static void *work(void *context)
@@ -70,10 +73,11 @@ static void *work(void *context)
 			serve(changer);
 		if (save_is_due(changer))
 			save(changer);
+		if (changer->has_call)
+			continue;
 		if (daemon->stopping)
 			break;
-		if (!changer->has_call)
-			pthread_cond_wait(&changer->wanted, &daemon->lock);
+		pthread_cond_wait(&changer->wanted, &daemon->lock);
 	}
 	pthread_mutex_unlock(&daemon->lock);
 	return NULL;
@@ -94,19 +98,15 @@ struct changer *changer_start(struct daemon *daemon)
 	return NULL;
 }
 
-void changer_submit(struct changer *changer, struct call *call)
+int changer_submit(struct changer *changer, const struct call *call, struct diag *diag)
 {
-	struct diag diag = { 0 };
-
-	if (changer->has_call) {
-		diag_add_error(&diag, "another change is under way; try again when it is done");
-		log_lines(LOG_ERR, text_string(&diag.errors));
-		call_answer(call, -EBUSY, &diag, NULL);
-		return;
-	}
+	if (changer->has_call)
+		return diag_error(diag, -EBUSY,
+				  "another change is under way; try again when it is done");
 	changer->call = *call;
 	changer->has_call = true;
 	pthread_cond_signal(&changer->wanted);
+	return 0;
 }
 
 void changer_nudge(struct changer *changer)

@@ -7,8 +7,8 @@
 /* NULL with errno. */
 struct changer *changer_start(struct daemon *daemon);
 
-/* With the daemon's lock held. The call is answered in time, or refused at once if one is open. */
-void changer_submit(struct changer *changer, struct call *call);
+/* With the daemon's lock held. Takes the call over, or returns -EBUSY with a message in diag. */
+int changer_submit(struct changer *changer, const struct call *call, struct diag *diag);
 /* With the lock held, after each round: lets it write a state that has changed. */
 void changer_nudge(struct changer *changer);
 

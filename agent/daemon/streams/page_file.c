@@ -5,12 +5,16 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/base/arith.h"
+
 #define FIRST_TABLE_AT ((uint32_t)sizeof(struct stream_page))
+#define NEWS_SUFFIX ".news"
+/* Two timetables side by side, each with a second plan, and the gap that may lie before them. */
+#define TABLES_RESERVED 6
 #define FNV_BASIS UINT64_C(0xcbf29ce484222325)
 #define FNV_PRIME UINT64_C(0x100000001b3)
 
@@ -18,15 +22,11 @@ _Static_assert(sizeof(struct stream_page) == 552 && sizeof(struct timetable) == 
 		       sizeof(struct tally) == 160,
 	       "running applications depend on this layout");
 
-struct tally_name {
-	char text[48];
-};
-
-static struct tally_name tally_name(const struct page_file *file)
+struct companion_name page_file_companion(const struct page_file *file, const char *suffix)
 {
-	struct tally_name name;
+	struct companion_name name;
 
-	snprintf(name.text, sizeof(name.text), "%s.tally", file->file);
+	snprintf(name.text, sizeof(name.text), "%s%s", file->file, suffix);
 	return name;
 }
 
@@ -117,9 +117,19 @@ void page_file_close(struct page_file *file)
 
 void page_file_delete(struct page_file *file)
 {
-	unlinkat(file->folder, tally_name(file).text, 0);
+	unlinkat(file->folder, page_file_companion(file, TALLY_SUFFIX).text, 0);
+	unlinkat(file->folder, page_file_companion(file, NEWS_SUFFIX).text, 0);
 	unlinkat(file->folder, file->file, 0);
 	page_file_close(file);
+}
+
+/* Every reader of a FIFO sees its last writer leave, and none can take that from the others. */
+static void wake_listeners(const struct page_file *file)
+{
+	int fd = open_in(file, page_file_companion(file, NEWS_SUFFIX).text, O_WRONLY | O_NONBLOCK);
+
+	if (fd >= 0)
+		close(fd);
 }
 
 int page_file_publish(struct page_file *file, const struct text *table)
@@ -136,6 +146,11 @@ int page_file_publish(struct page_file *file, const struct text *table)
 	if (fd < 0)
 		return fd;
 	error = write_at(fd, table->data, table->length, at);
+	/* So that a stream goes on through a change of plan while something has filled the folder.
+	 */
+	if (!error && table->length > file->table_bytes)
+		fallocate(fd, FALLOC_FL_KEEP_SIZE, FIRST_TABLE_AT,
+			  min64(TABLES_RESERVED * (int64_t)table->length, PAGE_MAX_BYTES));
 	close(fd);
 	if (error)
 		return error;
@@ -143,6 +158,8 @@ int page_file_publish(struct page_file *file, const struct text *table)
 	if (at + file->table_bytes > atomic_load(&page->file_bytes))
 		atomic_store(&page->file_bytes, at + file->table_bytes);
 	atomic_store(&page->current, ((current >> 32) + 1) << 32 | at);
+	if (!page->is_talker)
+		wake_listeners(file);
 	return 0;
 }
 
@@ -164,32 +181,11 @@ int page_file_share(const struct page_file *file)
 	return open_in(file, file->file, O_RDONLY);
 }
 
-/* The lock belongs to the open file, so it goes with the descriptor and ends with the sender. */
-int page_file_claim_tally(const struct page_file *file)
+int page_file_subscribe(const struct page_file *file)
 {
-	int fd = open_in(file, tally_name(file).text, O_RDWR | O_CREAT), error;
+	struct companion_name name = page_file_companion(file, NEWS_SUFFIX);
 
-	if (fd < 0)
-		return fd;
-	error = flock(fd, LOCK_EX | LOCK_NB) ? -EBUSY
-					     : -posix_fallocate(fd, 0, sizeof(struct tally));
-	if (!error)
-		return fd;
-	close(fd);
-	return error;
-}
-
-/* Never mapped: a talker could cut the file short under us. */
-bool page_file_read_tally(const struct page_file *file, struct gh2_counters *counters)
-{
-	int fd = open_in(file, tally_name(file).text, O_RDONLY);
-	bool has_sender;
-
-	if (fd < 0 || pread(fd, counters, sizeof(*counters), 0) != sizeof(*counters))
-		*counters = (struct gh2_counters){ 0 };
-	if (fd < 0)
-		return false;
-	has_sender = flock(fd, LOCK_SH | LOCK_NB) != 0;
-	close(fd);
-	return has_sender;
+	if (mkfifoat(file->folder, name.text, 0600) && errno != EEXIST)
+		return -errno;
+	return open_in(file, name.text, O_RDONLY | O_NONBLOCK);
 }

@@ -1,4 +1,4 @@
-/* The agent's side of a stream's page and tally. Results are 0 or a negative errno. */
+/* The agent's side of a stream's page. Results are 0 or a negative errno. */
 #ifndef AGENT_DAEMON_STREAMS_PAGE_FILE_H
 #define AGENT_DAEMON_STREAMS_PAGE_FILE_H
 
@@ -26,11 +26,17 @@ int page_file_publish(struct page_file *file, const struct text *table);
 void page_file_lease(struct page_file *file, int64_t until_ns, int64_t clock_epoch_ns);
 void page_file_explain(struct page_file *file, const char *reason);
 
-/* These return a descriptor for the application. The tally's is -EBUSY if it has a sender. */
+/* These return a descriptor for the application. The second hangs up at each new timetable. */
 int page_file_share(const struct page_file *file);
-int page_file_claim_tally(const struct page_file *file);
+int page_file_subscribe(const struct page_file *file);
 
-/* Returns whether the stream has a sender. */
-bool page_file_read_tally(const struct page_file *file, struct gh2_counters *counters);
+#define TALLY_SUFFIX ".tally"
+
+/* Of a file that lies beside the page, and is deleted with it. */
+struct companion_name {
+	char text[48];
+};
+
+struct companion_name page_file_companion(const struct page_file *file, const char *suffix);
 
 #endif

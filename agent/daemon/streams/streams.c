@@ -10,7 +10,7 @@
 
 #include "agent/common/counters.h"
 #include "agent/daemon/log.h"
-#include "agent/daemon/streams/page_file.h"
+#include "agent/daemon/streams/counters_file.h"
 #include "agent/daemon/streams/sockets.h"
 
 #define GONE_REASON "the plan no longer has this node send the stream"
@@ -80,7 +80,7 @@ bool streams_have_a_sender(const struct streams *streams)
 	struct gh2_counters counters;
 
 	for (size_t i = 0; i < streams->count; i++)
-		if (page_file_read_tally(&streams->list[i].file, &counters))
+		if (counters_file_read(&streams->list[i].file, &counters))
 			return true;
 	return false;
 }
@@ -204,7 +204,7 @@ static int hand_over(struct message *reply, int fd)
 static int equip_talker(struct open_stream *stream, const struct term *term, struct message *reply)
 {
 	/* First, because closing a packet socket that turns out to be unwanted is slow. */
-	int tally = page_file_claim_tally(&stream->file), error;
+	int tally = counters_file_claim(&stream->file, term), error;
 
 	if (tally < 0)
 		return tally;
@@ -217,7 +217,8 @@ static int equip_talker(struct open_stream *stream, const struct term *term, str
 static int equip_listener(struct open_stream *stream, const struct timetable *table,
 			  struct message *reply)
 {
-	int error = hand_over(reply, socket_for_listener(&table->terms[0]));
+	int error = hand_over(reply, socket_for_listener(&table->terms[0]))
+			    ?: hand_over(reply, page_file_subscribe(&stream->file));
 
 	/* The socket's own membership holds while no agent runs. */
 	if (!error && stream->port && stream->port->interface.ifindex)
@@ -294,7 +295,7 @@ static json_t *talker_status(const struct streams *streams, const char *name)
 {
 	const struct open_stream *stream = find(streams, name, true);
 	struct gh2_counters counters = { 0 };
-	bool is_open = stream && page_file_read_tally(&stream->file, &counters);
+	bool is_open = stream && counters_file_read(&stream->file, &counters);
 	json_t *entry =
 		json_pack("{s:s, s:s, s:b}", "name", name, "role", "talker", "open", is_open);
 
