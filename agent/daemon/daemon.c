@@ -66,8 +66,8 @@ static int create_parts(struct loop *loop, struct diag *diag)
 
 	if (!(daemon->rtnl = rtnl_open()) || !(daemon->interfaces = interfaces_open()) ||
 	    (loop->sources[FROM_LINKS].fd = interfaces_watch(daemon->interfaces)) < 0 ||
-	    !(daemon->clocks = clocks_create(daemon->interfaces, settings->ptp_socket,
-					     !settings->keep_tai_offset)) ||
+	    !(daemon->clocks = clocks_create(daemon->interfaces, daemon->runtime_lock,
+					     settings->ptp_socket, !settings->keep_tai_offset)) ||
 	    !daemon->streams || !(daemon->forwarding = forwarding_create(daemon->rtnl)) ||
 	    !(daemon->neighbours = neighbours_create()) ||
 	    !(daemon->changer = changer_start(daemon)) ||

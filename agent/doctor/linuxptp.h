@@ -11,16 +11,22 @@ struct linuxptp {
 	struct text command_line; /* arguments, each ending in a NUL */
 	struct text file;
 	bool file_is_unreadable;
+	bool shares_socket; /* another of its name has the same uds_address */
 };
 
-/* Looks in this network namespace. False if none runs; if true, release it. */
-bool linuxptp_find(const char *program, struct linuxptp *process);
+/* Returns how many run in this network namespace, and gives the first. Release it. */
+unsigned int linuxptp_find(const char *program, struct linuxptp *process);
+unsigned int linuxptp_count(const char *program);
 void linuxptp_release(struct linuxptp *process);
 
 /* The value of "-X VALUE" or "-XVALUE", or NULL. */
 const char *linuxptp_short_option(const struct linuxptp *process, char letter);
 
+/* How often phc2sys is given an option that takes no value, as in "-a -rr". */
+unsigned int linuxptp_flag_count(const struct linuxptp *process, char letter);
+
 /* As the process has it: from a port's section, else a long option, else [global]. */
 double linuxptp_setting(const struct linuxptp *process, const char *name, double fallback);
+bool linuxptp_setting_is(const struct linuxptp *process, const char *name, const char *word);
 
 #endif

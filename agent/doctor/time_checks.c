@@ -6,9 +6,8 @@
 
 #include "agent/doctor/checkup.h"
 #include "agent/doctor/linuxptp.h"
-#include "agent/lib/clock.h"
 #include "agent/ptp/client.h"
-#include "agent/ptp/sync.h"
+#include "agent/ptp/phc.h"
 #include "core/base/human.h"
 #include "core/gates/layout.h"
 
@@ -121,6 +120,61 @@ static void check_priority(struct checkup *checkup, const struct linuxptp *ptp4l
 	prescribe(checkup, "set socket_priority below %d", PRIORITY_OWN_EVEN);
 }
 
+/* These show in its settings alone, as most of them keep it from answering. */
+static void check_profile(struct checkup *checkup, bool answers)
+{
+	struct linuxptp ptp4l;
+
+	linuxptp_find("ptp4l", &ptp4l);
+	if (!answers && (linuxptp_setting_is(&ptp4l, "clock_type", "E2E_TC") ||
+			 linuxptp_setting_is(&ptp4l, "clock_type", "P2P_TC"))) {
+		found_fault(checkup, RESULT_FAILED, "ptp4l-profile",
+			    "it is a transparent clock, which does not suit a node that runs gh2d");
+		prescribe(checkup, "make it a boundary clock: remove clock_type and free_running");
+	} else if (!answers && linuxptp_setting(&ptp4l, "spp", -1) >= 0) {
+		found_fault(checkup, RESULT_WARNING, "ptp4l-profile",
+			    "it checks signatures, and gh2d's questions have none");
+		prescribe(checkup, "set spp in the ports' sections, and not in [global]");
+	} else if (linuxptp_setting(&ptp4l, "free_running", 0) != 0 &&
+		   !ptp_is_grandmaster(&checkup->ptp)) {
+		found_fault(checkup, RESULT_FAILED, "ptp4l-profile",
+			    "it is free_running, and so steers no clock");
+		prescribe(checkup, "set free_running to 0");
+	}
+	linuxptp_release(&ptp4l);
+}
+
+static void check_socket(struct checkup *checkup, const struct ptp_port *port)
+{
+	if (port->has_properties)
+		return;
+	found_fault(checkup, geteuid() ? RESULT_WARNING : RESULT_FAILED, "ptp4l-socket",
+		    "its read-only socket does not tell which clock it steers");
+	prescribe(checkup, "%s",
+		  geteuid() ? "run as root" : "give --ptp-socket ptp4l's uds_address");
+}
+
+static void check_count(struct checkup *checkup)
+{
+	struct linuxptp first;
+	unsigned int ptp4l = linuxptp_find("ptp4l", &first), phc2sys = linuxptp_count("phc2sys");
+
+	if (ptp4l > 1) {
+		found_fault(checkup, first.shares_socket ? RESULT_FAILED : RESULT_WARNING,
+			    "ptp4l-count", "%u are running, %s", ptp4l,
+			    first.shares_socket
+				    ? "and the last to start has taken the other's socket"
+				    : "and may fight for a clock");
+		prescribe(checkup, "run one for all ports, and disable ptp4l@ and timemaster");
+	}
+	linuxptp_release(&first);
+	if (phc2sys > 1) {
+		found_fault(checkup, RESULT_WARNING, "phc2sys-count",
+			    "%u are running, and may fight for a clock", phc2sys);
+		prescribe(checkup, "keep one for each clock that is steered, and disable phc2sys@");
+	}
+}
+
 static void check_settings(struct checkup *checkup)
 {
 	struct linuxptp ptp4l;
@@ -163,6 +217,11 @@ static void check_phc2sys(struct checkup *checkup)
 			    "it has not ptp4l's profile or domain, and waits for ptp4l for ever");
 		prescribe(checkup, "start it with --transportSpecific=%u --domainNumber=%u",
 			  profile.transport_specific, profile.domain);
+	} else if (linuxptp_flag_count(&phc2sys, 'r') > 1 && ptp_is_grandmaster(&checkup->ptp) &&
+		   linuxptp_count("ts2phc")) {
+		found_fault(checkup, RESULT_WARNING, "phc2sys",
+			    "with -rr it steers this grandmaster's NIC, and so does ts2phc");
+		prescribe(checkup, "have it steer the system clock instead: phc2sys -s PORT -w");
 	} else {
 		found_ok(checkup, "phc2sys", "running, with ptp4l's profile and domain");
 	}
@@ -171,7 +230,8 @@ static void check_phc2sys(struct checkup *checkup)
 
 static void check_tai_offset(struct checkup *checkup)
 {
-	int kernel_s = (int)(clock_tai_offset_ns() / NS_PER_S), ptp_s = checkup->ptp.utc_offset_s;
+	struct system_time time = system_time_read();
+	int kernel_s = time.tai_offset_s, ptp_s = tai_offset_needed(&checkup->ptp, &time);
 
 	if (!checkup->ptp.ptp_timescale) {
 		found_ok(checkup, "tai-offset",
@@ -183,8 +243,9 @@ static void check_tai_offset(struct checkup *checkup)
 			    "the kernel's is %d s and PTP's is %d s, so CLOCK_TAI is %d s off",
 			    kernel_s, ptp_s, abs(ptp_s - kernel_s));
 		prescribe(checkup, "%s",
-			  kernel_s ? "correct what set it, or the grandmaster's utc_offset"
-				   : "start gh2d, which sets it unless told --keep-tai-offset");
+			  kernel_s
+				  ? "correct what set it, or utc_offset here and on the grandmaster"
+				  : "start gh2d, which sets it unless told --keep-tai-offset");
 	}
 }
 
@@ -208,15 +269,19 @@ static void check_rivals(struct checkup *checkup, bool is_grandmaster)
 
 void check_time(struct checkup *checkup)
 {
-	const struct ptp_port *port = ask_ptp4l(checkup) ? sync_leading_port(&checkup->ptp) : NULL;
+	const struct ptp_port *port = ask_ptp4l(checkup) ? ptp_leading_port(&checkup->ptp) : NULL;
 
 	checkup->daemons = time_daemons_find();
 	if (port) {
 		check_state(checkup, port);
+		check_socket(checkup, port);
 		check_settings(checkup);
 		if (port->hardware_stamps)
 			check_phc2sys(checkup);
-		check_tai_offset(checkup);
+		if (port->has_properties)
+			check_tai_offset(checkup);
 	}
-	check_rivals(checkup, port && port->state == PTP_MASTER && !checkup->ptp.has_grandmaster);
+	check_profile(checkup, port);
+	check_count(checkup);
+	check_rivals(checkup, ptp_is_grandmaster(&checkup->ptp));
 }

@@ -14,8 +14,12 @@ struct ptp_client *ptp_client_create(const char *path);
 void ptp_client_destroy(struct ptp_client *client);
 
 const char *ptp_client_path(const struct ptp_client *client);
-/* Readable when ptp_client_collect() has work. It stays the same. */
+/* ptp_client_collect() has work when it is readable, or in a search writable. It stays the same. */
 int ptp_client_fd(const struct ptp_client *client);
+bool ptp_client_is_searching(const struct ptp_client *client);
+
+/* Whether the ptp4l that last answered has lost its path to another, which may have gone since. */
+bool ptp_client_was_displaced(const struct ptp_client *client);
 
 /*
  * Starts a round of questions, and abandons the one before. Never blocks. Returns 0 or a

@@ -55,6 +55,15 @@ bool clock_error_explain(const struct clock_error *error, struct reason *reason)
 {
 	struct human gap = human_ns(error->ahead_of_tai_ns), limit = human_ns(error->limit_ns);
 
+	if (error->is_under_virtual_clock) {
+		reason_set(
+			reason,
+			"ptp4l steers a virtual clock, and %s's offloads follow its physical one, "
+			"which is %s off; remove the virtual clocks (n_vclocks), or use --nic "
+			"software",
+			error->interface, gap.text);
+		return true;
+	}
 	if (is_about(error->ahead_of_tai_ns, error->ptp_offset_s - error->kernel_offset_s)) {
 		reason_set(
 			reason,

@@ -25,6 +25,7 @@ struct clock_error {
 	int kernel_offset_s;
 	int ptp_offset_s; /* what the kernel's should be: 0 unless PTP carries TAI */
 	bool reset_reloads_clock;
+	bool is_under_virtual_clock; /* which is the one that ptp4l steers */
 	struct time_daemons daemons;
 };
 

@@ -29,11 +29,15 @@ enum offset {
 #define ACTION_RESPONSE 2
 #define TLV_MANAGEMENT 1
 #define PORT_IDENTITY_BYTES 10
+#define FLAG_LEAP_61 0x01
+#define FLAG_LEAP_59 0x02
 #define FLAG_PTP_TIMESCALE 0x08
+#define FLAG_VIRTUAL_CLOCK 0x01
 #define DELAY_PEER_TO_PEER 2
 
 /* Message types, which index ptp4l's counters. */
 enum {
+	SYNC = 0,
 	DELAY_REQ = 1,
 	PDELAY_REQ = 2,
 	PDELAY_RESP = 3,
@@ -96,6 +100,13 @@ static void read_time_properties(const struct answer *answer)
 {
 	answer->report->utc_offset_s = (int16_t)get(answer->data, 2);
 	answer->report->ptp_timescale = answer->data[2] & FLAG_PTP_TIMESCALE;
+	if (answer->data[2] & (FLAG_LEAP_61 | FLAG_LEAP_59))
+		answer->report->leap_s = answer->data[2] & FLAG_LEAP_61 ? 1 : -1;
+}
+
+static void read_grandmaster_settings(const struct answer *answer)
+{
+	answer->report->own_utc_offset_s = (int16_t)get(answer->data + 4, 2);
 }
 
 static void read_port_data(const struct answer *answer)
@@ -103,6 +114,7 @@ static void read_port_data(const struct answer *answer)
 	const uint8_t *data = answer->data;
 
 	answer->port->state = data[10];
+	answer->port->has_peer_delay = get(data + 12, 8) != 0;
 	answer->port->log_sync_interval = (int8_t)data[22];
 	answer->port->log_delay_interval = (int8_t)data[data[23] == DELAY_PEER_TO_PEER ? 24 : 11];
 }
@@ -117,12 +129,20 @@ static void read_port_properties(const struct answer *answer)
 	char *name = answer->port->interface;
 	size_t length = answer->data[12];
 
+	answer->port->has_properties = true;
 	answer->port->hardware_stamps = answer->data[11] != 0;
 	if (length > answer->length - 13 || length >= sizeof(answer->port->interface))
 		return;
 	for (size_t i = 0; i < length; i++)
 		name[i] = (char)(answer->data[13 + i] < ' ' ? '?' : answer->data[13 + i]);
 	name[length] = '\0';
+}
+
+static void read_port_hwclock(const struct answer *answer)
+{
+	answer->port->names_clock = true;
+	answer->port->phc_index = (int32_t)get(answer->data + PORT_IDENTITY_BYTES, 4);
+	answer->port->clock_is_virtual = answer->data[14] & FLAG_VIRTUAL_CLOCK;
 }
 
 /* Unlike every other field, the counters are little-endian. */
@@ -139,6 +159,7 @@ static void read_port_stats(const struct answer *answer)
 	answer->port->delay_messages = counter(answer, DELAY_REQ) + counter(answer, PDELAY_REQ) +
 				       counter(answer, PDELAY_RESP);
 	answer->port->announces_sent = counter(answer, MESSAGE_TYPES + ANNOUNCE);
+	answer->port->syncs_sent = counter(answer, MESSAGE_TYPES + SYNC);
 }
 
 static const struct reader {
@@ -149,6 +170,8 @@ static const struct reader {
 } readers[] = {
 	{ PTP_TIME_STATUS, false, 50, read_time_status },
 	{ PTP_TIME_PROPERTIES, false, 4, read_time_properties },
+	{ PTP_GRANDMASTER_SETTINGS, false, 8, read_grandmaster_settings },
+	{ PTP_PORT_HWCLOCK, true, 16, read_port_hwclock },
 	{ PTP_PORT_DATA, true, 26, read_port_data },
 	{ PTP_PORT_DATA_NP, true, 8, read_port_data_np },
 	{ PTP_PORT_PROPERTIES, true, 13, read_port_properties },
@@ -160,7 +183,8 @@ static struct ptp_port *port_numbered(struct ptp_report *report, uint16_t number
 	for (uint32_t i = 0; i < report->port_count; i++)
 		if (report->ports[i].number == number)
 			return &report->ports[i];
-	if (report->port_count == PTP_MAX_PORTS)
+	report->has_more_ports = report->port_count == PTP_MAX_PORTS;
+	if (report->has_more_ports)
 		return NULL;
 	report->ports[report->port_count] = (struct ptp_port){ .number = number };
 	return &report->ports[report->port_count++];
@@ -204,6 +228,24 @@ int ptp_parse_answer(const uint8_t *answer, size_t length, uint16_t sequence,
 	report->profile = (struct ptp_profile){ answer[AT_TYPE] >> 4, answer[AT_DOMAIN] };
 	return read_dataset(answer,
 			    &(struct answer){ answer + AT_DATA, tlv_length - 2, report, NULL });
+}
+
+const struct ptp_port *ptp_leading_port(const struct ptp_report *report)
+{
+	static const uint8_t order[] = { PTP_SLAVE, PTP_UNCALIBRATED, PTP_MASTER };
+
+	for (size_t rank = 0; rank < ARRAY_SIZE(order); rank++)
+		for (uint32_t i = 0; i < report->port_count; i++)
+			if (report->ports[i].state == order[rank])
+				return &report->ports[i];
+	return report->port_count ? &report->ports[0] : NULL;
+}
+
+bool ptp_is_grandmaster(const struct ptp_report *report)
+{
+	const struct ptp_port *port = ptp_leading_port(report);
+
+	return port && port->state == PTP_MASTER && !report->has_grandmaster;
 }
 
 const char *ptp_state_name(uint8_t state)

@@ -90,6 +90,18 @@ int phc_read(int phc, struct phc_reading *reading)
 	return error ?: reading->uncertainty_ns == INT64_MAX ? -EAGAIN : 0;
 }
 
+struct system_time system_time_read(void)
+{
+	struct timex state = { 0 };
+
+	adjtimex(&state);
+	return (struct system_time){
+		.real_ns = clock_ns(CLOCK_REALTIME),
+		.tai_offset_s = (int)(clock_tai_offset_ns() / NS_PER_S),
+		.leap_is_armed = state.status & (STA_INS | STA_DEL),
+	};
+}
+
 int kernel_set_tai_offset(int seconds)
 {
 	struct timex change = { .modes = ADJ_TAI, .constant = seconds };

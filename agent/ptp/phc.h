@@ -2,7 +2,7 @@
 #ifndef AGENT_PTP_PHC_H
 #define AGENT_PTP_PHC_H
 
-#include <stdint.h>
+#include "agent/ptp/tai_offset.h"
 
 struct phc_reading {
 	int64_t ahead_of_tai_ns; /* the hardware clock minus CLOCK_TAI */
@@ -14,6 +14,8 @@ struct phc_reading {
 int phc_open(int index);
 /* Returns 0 or a negative errno: -ENODEV once the NIC is gone. */
 int phc_read(int phc, struct phc_reading *reading);
+
+struct system_time system_time_read(void);
 
 /* Steps CLOCK_TAI, and needs CAP_SYS_TIME. Returns 0 or a negative errno. */
 int kernel_set_tai_offset(int seconds);

@@ -11,30 +11,16 @@
 #define INTERVALS_UNTIL_MISSED 3
 /* A better master has answered by then, and may step a clock that is decades off. */
 #define ANNOUNCES_TO_SETTLE 6
+/* A master that elects announces itself before its first Sync, so by now it would have. */
+#define SYNCS_WITHOUT_ANNOUNCE 8
+/* Where roles are fixed, as in the automotive profile, followers slow their requests to 8 s. */
+#define SLOWEST_LOG_DELAY_INTERVAL 3
 #define SETTLE_AFTER_STEP_NS (250 * NS_PER_MS)
 
 void sync_start(struct sync_state *state, int64_t now_ns)
 {
 	*state = (struct sync_state){ .trust = TRUST_UNDECIDED, .word_ns = now_ns };
 	reason_set(&state->reason, "waiting for ptp4l's first answer");
-}
-
-const struct ptp_port *sync_leading_port(const struct ptp_report *report)
-{
-	static const uint8_t order[] = { PTP_SLAVE, PTP_UNCALIBRATED, PTP_MASTER };
-
-	for (size_t rank = 0; rank < ARRAY_SIZE(order); rank++)
-		for (uint32_t i = 0; i < report->port_count; i++)
-			if (report->ports[i].state == order[rank])
-				return &report->ports[i];
-	return report->port_count ? &report->ports[0] : NULL;
-}
-
-bool sync_is_grandmaster(const struct ptp_report *report)
-{
-	const struct ptp_port *port = sync_leading_port(report);
-
-	return port && port->state == PTP_MASTER && !report->has_grandmaster;
 }
 
 static int64_t missed_after_ns(int8_t log_interval)
@@ -88,8 +74,8 @@ static void judge_sample(struct sync_state *state, const struct sync_rules *rule
 	else if (state->trust != TRUST_LOST)
 		state->trust = TRUST_INACCURATE;
 	reason_set(&state->reason,
-		   "ptp4l is %s from its master, and sync allows %s; if that lasts, check its "
-		   "step_threshold and timestamping, or raise sync and guard",
+		   "ptp4l is %s from its master, and sync allows %s; if that lasts, run gh2 "
+		   "doctor, or raise sync and guard",
 		   human_ns(offset_ns).text, human_ns(rules->sync_ns).text);
 }
 
@@ -97,31 +83,17 @@ static void observe_follower(struct sync_state *state, const struct sync_rules *
 			     const struct ptp_report *report, const struct ptp_port *port,
 			     int64_t now_ns, bool is_new)
 {
-	if (is_new && state->samples_to_skip)
+	/* With fixed roles a port is SLAVE from its start, and its offset 0 until it is measured.
+	 */
+	if (is_new && !report->has_grandmaster && !port->has_peer_delay &&
+	    !report->master_offset_ns)
+		reason_set(&state->reason, "ptp4l has not yet measured the delay to its master");
+	else if (is_new && state->samples_to_skip)
 		state->samples_to_skip--;
 	else if (is_new && now_ns >= state->settled_ns)
 		judge_sample(state, rules, port, report->master_offset_ns, now_ns);
 	else if (now_ns - state->sample_seen_ns > missed_after_ns(port->log_sync_interval))
 		reason_set(&state->reason, "ptp4l has had no Sync from its master");
-}
-
-static bool neighbour_is_live(struct sync_state *state, const struct ptp_report *report,
-			      const struct ptp_port *port, int64_t now_ns)
-{
-	uint64_t messages = 0;
-	bool capable = false;
-
-	for (uint32_t i = 0; i < report->port_count; i++) {
-		messages += report->ports[i].delay_messages;
-		capable |= report->ports[i].state == PTP_MASTER && report->ports[i].as_capable;
-	}
-	/* In gPTP asCapable is itself the proof; the default profile always claims it. */
-	if (state->has_report ? messages > state->delay_messages
-			      : capable && report->profile.transport_specific)
-		state->neighbour_heard_ns = now_ns;
-	state->delay_messages = messages;
-	return state->neighbour_heard_ns &&
-	       now_ns - state->neighbour_heard_ns <= missed_after_ns(port->log_delay_interval);
 }
 
 static uint64_t announces_sent(const struct ptp_report *report)
@@ -134,8 +106,37 @@ static uint64_t announces_sent(const struct ptp_report *report)
 	return most;
 }
 
+static bool has_fixed_role(const struct ptp_report *report)
+{
+	for (uint32_t i = 0; i < report->port_count; i++)
+		if (report->ports[i].syncs_sent >= SYNCS_WITHOUT_ANNOUNCE)
+			return !announces_sent(report);
+	return false;
+}
+
+static bool neighbour_is_live(struct sync_state *state, const struct ptp_report *report,
+			      const struct ptp_port *port, int64_t now_ns)
+{
+	int8_t log_interval =
+		has_fixed_role(report) ? SLOWEST_LOG_DELAY_INTERVAL : port->log_delay_interval;
+	uint64_t messages = 0;
+	bool capable = false;
+
+	for (uint32_t i = 0; i < report->port_count; i++) {
+		messages += report->ports[i].delay_messages;
+		capable |= report->ports[i].state == PTP_MASTER && report->ports[i].as_capable;
+	}
+	/* In gPTP asCapable is itself the proof; the default profile always claims it. */
+	if (state->has_report ? messages > state->delay_messages
+			      : capable && messages && report->profile.transport_specific)
+		state->neighbour_heard_ns = now_ns;
+	state->delay_messages = messages;
+	return state->neighbour_heard_ns &&
+	       now_ns - state->neighbour_heard_ns <= missed_after_ns(log_interval);
+}
+
 static void observe_grandmaster(struct sync_state *state, const struct sync_rules *rules,
-				bool has_neighbour, uint64_t announces, int64_t now_ns)
+				const struct ptp_report *report, bool has_neighbour, int64_t now_ns)
 {
 	bool listed = rules->grandmaster == GRANDMASTER_LISTED;
 
@@ -147,7 +148,8 @@ static void observe_grandmaster(struct sync_state *state, const struct sync_rule
 					   "one, or list this node in `grandmasters`");
 	else if (now_ns < state->settled_ns)
 		return;
-	else if (!listed && announces - state->announces_before < ANNOUNCES_TO_SETTLE)
+	else if (!listed && !has_fixed_role(report) &&
+		 announces_sent(report) - state->announces_before < ANNOUNCES_TO_SETTLE)
 		reason_set(&state->reason,
 			   "ptp4l has just become grandmaster; waiting for a better one to speak");
 	else
@@ -171,9 +173,9 @@ static void blame_port(struct sync_state *state, const struct ptp_report *report
 }
 
 void sync_observe(struct sync_state *state, const struct sync_rules *rules,
-		  const struct ptp_report *report, int64_t now_ns, int64_t real_ns)
+		  const struct ptp_report *report, int64_t now_ns, const struct system_time *time)
 {
-	const struct ptp_port *port = sync_leading_port(report);
+	const struct ptp_port *port = ptp_leading_port(report);
 	uint64_t announces = announces_sent(report);
 	bool is_new, has_neighbour;
 
@@ -182,17 +184,18 @@ void sync_observe(struct sync_state *state, const struct sync_rules *rules,
 		return;
 	}
 	is_new = report->ingress_ns && (state->has_report ? report->ingress_ns != state->ingress_ns
-							  : is_recent(report, port, real_ns));
+							  : is_recent(report, port, time->real_ns));
 	if (is_new || !state->has_report)
 		state->sample_seen_ns = now_ns;
+	is_new &= port->hardware_stamps || !leap_second_is_now(report, time);
 	state->ingress_ns = report->ingress_ns;
 	has_neighbour = neighbour_is_live(state, report, port, now_ns);
-	if (!sync_is_grandmaster(report) || announces < state->announces_before)
+	if (!ptp_is_grandmaster(report) || announces < state->announces_before)
 		state->announces_before = announces;
 	state->has_report = true;
 
-	if (sync_is_grandmaster(report))
-		observe_grandmaster(state, rules, has_neighbour, announces, now_ns);
+	if (ptp_is_grandmaster(report))
+		observe_grandmaster(state, rules, report, has_neighbour, now_ns);
 	else if (port->state == PTP_SLAVE)
 		observe_follower(state, rules, report, port, now_ns, is_new);
 	else if (port->state == PTP_UNCALIBRATED && is_new &&

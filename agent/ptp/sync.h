@@ -6,7 +6,7 @@
 #define AGENT_PTP_SYNC_H
 
 #include "agent/common/reason.h"
-#include "agent/ptp/message.h"
+#include "agent/ptp/tai_offset.h"
 
 enum trust {
 	TRUST_UNDECIDED, /* just started: what an earlier agent left is not yet known to be wrong */
@@ -41,19 +41,13 @@ struct sync_state {
 
 void sync_start(struct sync_state *state, int64_t now_ns);
 
-/* real_ns is CLOCK_REALTIME, by which the first report's age is judged. */
 void sync_observe(struct sync_state *state, const struct sync_rules *rules,
-		  const struct ptp_report *report, int64_t now_ns, int64_t real_ns);
+		  const struct ptp_report *report, int64_t now_ns, const struct system_time *time);
 
 /* The clock that ptp4l steers has jumped, so what it said before no longer counts. */
 void sync_stepped(struct sync_state *state, int64_t now_ns);
 
 /* Ends the trust once the last word is `holdover` old. */
 void sync_expire(struct sync_state *state, const struct sync_rules *rules, int64_t now_ns);
-
-/* The port that follows a master, or else one that is master, or else the first; or NULL. */
-const struct ptp_port *sync_leading_port(const struct ptp_report *report);
-
-bool sync_is_grandmaster(const struct ptp_report *report);
 
 #endif

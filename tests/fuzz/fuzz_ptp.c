@@ -28,8 +28,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		if (dataset != PTP_TIME_STATUS)
 			continue;
 		now_ns += 100 * NS_PER_MS;
-		sync_observe(&state, &rules, &report, now_ns, now_ns);
-		if (state.word_ns == now_ns && !sync_is_grandmaster(&report) &&
+		sync_observe(&state, &rules, &report, now_ns,
+			     &(struct system_time){ .real_ns = now_ns });
+		if (state.word_ns == now_ns && !ptp_is_grandmaster(&report) &&
 		    (report.master_offset_ns > rules.sync_ns ||
 		     report.master_offset_ns < -rules.sync_ns))
 			abort();

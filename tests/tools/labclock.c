@@ -14,7 +14,9 @@ static int usage(void)
 	fputs("usage: labclock now            print CLOCK_TAI in ns\n"
 	      "       labclock epoch          print what it was at CLOCK_MONOTONIC's zero\n"
 	      "       labclock tai [SECONDS]  print or set the kernel's TAI offset\n"
-	      "       labclock step SECONDS   step the clock; negative and decimals allowed\n",
+	      "       labclock step SECONDS   step the clock; negative and decimals allowed\n"
+	      "       labclock leap 1|0       have the kernel insert a second at midnight, or "
+	      "not\n",
 	      stderr);
 	return 2;
 }
@@ -94,6 +96,9 @@ int main(int argc, char **argv)
 		return usage();
 	if (!strcmp(argv[1], "step"))
 		return step(seconds);
+	if (!strcmp(argv[1], "leap"))
+		return adjust(&(struct timex){ .modes = ADJ_STATUS,
+					       .status = seconds > 0 ? STA_INS : 0 });
 	if (!strcmp(argv[1], "tai"))
 		return adjust(&(struct timex){ .modes = ADJ_TAI, .constant = (long)seconds });
 	return usage();

@@ -85,6 +85,7 @@ static void add_clock(struct table *table, const json_t *clock)
 	table_cell(table, "%s", text_string(&line));
 	text_release(&line);
 	add_problem(table, "holdover", field_text(clock, "holdover"));
+	add_problem(table, "warning", field_text(clock, "warning"));
 	if (!json_is_object(ptp))
 		return;
 	table_cell(table, "ptp4l");

@@ -20,9 +20,9 @@ struct clock_verdict {
 
 struct clocks;
 
-/* Borrows interfaces. ptp_socket may be NULL. Returns NULL with errno. */
-struct clocks *clocks_create(struct interfaces *interfaces, const char *ptp_socket,
-			     bool may_set_tai_offset);
+/* Borrows interfaces and the folder. ptp_socket may be NULL. Returns NULL with errno. */
+struct clocks *clocks_create(struct interfaces *interfaces, int runtime_folder,
+			     const char *ptp_socket, bool may_set_tai_offset);
 void clocks_destroy(struct clocks *clocks);
 
 /* Readable when ptp4l has answered or the system clock was stepped. */

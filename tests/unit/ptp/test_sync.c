@@ -39,7 +39,7 @@ static enum trust ask(struct watch *watch)
 {
 	watch->now_ns += INTERVAL_NS;
 	sync_observe(&watch->state, &watch->rules, &watch->report, watch->now_ns,
-		     REAL_NS + watch->now_ns);
+		     &(struct system_time){ .real_ns = REAL_NS + watch->now_ns });
 	sync_expire(&watch->state, &watch->rules, watch->now_ns);
 	return watch->state.trust;
 }
@@ -148,6 +148,38 @@ static void a_grandmaster_needs_leave_or_a_neighbour(void **state)
 	assert_int_equal(open.state.trust, TRUST_LOST);
 }
 
+static void with_fixed_roles_a_grandmaster_waits_for_no_announce(void **state)
+{
+	struct watch watch = start(PTP_MASTER, true, GRANDMASTER_WITH_NEIGHBOUR);
+	struct ptp_port *port = &watch.report.ports[0];
+
+	(void)state;
+	port->as_capable = true;
+	port->syncs_sent = 100;
+	assert_int_equal(ask(&watch), TRUST_UNDECIDED);
+	/* Its follower asks for the delay every 4 s. */
+	for (int i = 0; i < 200; i++) {
+		port->delay_messages += i % 32 == 0;
+		assert_int_equal(ask(&watch), TRUST_GOOD);
+		assert_null(watch.state.reason.kind);
+	}
+	for (int i = 0; i < (24 + 5) * 8; i++)
+		ask(&watch);
+	assert_int_equal(watch.state.trust, TRUST_LOST);
+}
+
+static void with_fixed_roles_an_offset_of_zero_may_be_no_measurement(void **state)
+{
+	struct watch watch = start(PTP_SLAVE, true, GRANDMASTER_UNLISTED);
+
+	(void)state;
+	watch.report.has_grandmaster = false;
+	assert_false(ptp_is_grandmaster(&watch.report));
+	assert_int_equal(sample(&watch, 0), TRUST_UNDECIDED);
+	watch.report.ports[0].has_peer_delay = true;
+	assert_int_equal(sample(&watch, 0), TRUST_GOOD);
+}
+
 static void expect_cause(struct clock_error error, const char *words)
 {
 	struct reason reason;
@@ -175,6 +207,9 @@ static void clock_errors_are_named(void **state)
 					   .kernel_offset_s = 37,
 					   .daemons = { true, "chronyd" } },
 		     "chronyd, a rival");
+	expect_cause((struct clock_error){ .ahead_of_tai_ns = 37 * NS_PER_S,
+					   .is_under_virtual_clock = true },
+		     "n_vclocks");
 }
 
 int main(void)
@@ -187,6 +222,8 @@ int main(void)
 		cmocka_unit_test(only_software_timestamps_get_the_benefit_of_the_doubt),
 		cmocka_unit_test(after_a_step_only_later_samples_count),
 		cmocka_unit_test(a_grandmaster_needs_leave_or_a_neighbour),
+		cmocka_unit_test(with_fixed_roles_a_grandmaster_waits_for_no_announce),
+		cmocka_unit_test(with_fixed_roles_an_offset_of_zero_may_be_no_measurement),
 		cmocka_unit_test(clock_errors_are_named),
 	};
 
