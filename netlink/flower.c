@@ -54,31 +54,33 @@ static void put_demotion(struct rtnl_request *request, uint16_t order)
 }
 
 /* The gate never shuts. What arrives in an even slot joins the queue that opens in the odd. */
-static void put_gate(struct rtnl_request *request, int64_t slot_ns)
+static const uint32_t gate_classes[] = { CLASS_ODD, CLASS_EVEN };
+
+static void put_gate(struct rtnl_request *request, const struct flower_gate *gate)
 {
-	static const uint32_t classes[] = { CLASS_ODD, CLASS_EVEN };
 	struct action action = action_start(request, 1, "gate");
-	struct tc_gate parameters = { .action = TC_ACT_PIPE };
+	struct tc_gate parameters = { .index = gate->index, .action = TC_ACT_PIPE };
 	struct nlattr *entries;
 
 	rtnl_put(request, TCA_GATE_PARMS, &parameters, sizeof(parameters));
 	rtnl_put_u32(request, TCA_GATE_CLOCKID, CLOCK_TAI);
 	rtnl_put_u64(request, TCA_GATE_BASE_TIME, 0);
-	rtnl_put_u64(request, TCA_GATE_CYCLE_TIME, 2 * (uint64_t)slot_ns);
+	rtnl_put_u64(request, TCA_GATE_CYCLE_TIME, 2 * (uint64_t)gate->slot_ns);
 	entries = rtnl_nest_start(request, TCA_GATE_ENTRY_LIST);
 	for (size_t parity = 0; parity < 2; parity++) {
 		struct nlattr *entry = rtnl_nest_start(request, TCA_GATE_ONE_ENTRY);
 
 		rtnl_put(request, TCA_GATE_ENTRY_GATE, "", 0);
-		rtnl_put_u32(request, TCA_GATE_ENTRY_INTERVAL, (uint32_t)slot_ns);
-		rtnl_put_u32(request, TCA_GATE_ENTRY_IPV, classes[parity]);
+		rtnl_put_u32(request, TCA_GATE_ENTRY_INTERVAL, (uint32_t)gate->slot_ns);
+		rtnl_put_u32(request, TCA_GATE_ENTRY_IPV, gate_classes[parity]);
 		rtnl_nest_end(request, entry);
 	}
 	rtnl_nest_end(request, entries);
 	action_end(request, action);
 }
 
-static void put_actions(struct rtnl_request *request, const struct chip_rule *rule, int64_t slot_ns)
+static void put_actions(struct rtnl_request *request, const struct chip_rule *rule,
+			const struct flower_gate *gate)
 {
 	struct nlattr *actions = rtnl_nest_start(request, TCA_FLOWER_ACT);
 	int go_on = TC_ACT_GOTO_CHAIN | (int)rule->next_chain;
@@ -98,7 +100,7 @@ static void put_actions(struct rtnl_request *request, const struct chip_rule *ru
 		put_verdict(request, 1, TC_ACT_SHOT);
 		break;
 	case CHIP_GATE:
-		put_gate(request, slot_ns);
+		put_gate(request, gate);
 		break;
 	}
 	rtnl_nest_end(request, actions);
@@ -121,7 +123,7 @@ static void put_keys(struct rtnl_request *request, const struct chip_rule *rule)
 }
 
 int flower_add(struct rtnl *rtnl, int ifindex, const struct chip_rule *rule, uint32_t handle,
-	       int64_t slot_ns)
+	       const struct flower_gate *gate)
 {
 	uint16_t protocol = rule->action == CHIP_GOTO ? ETH_P_ALL : ETH_P_8021Q;
 	struct rtnl_request request;
@@ -136,7 +138,7 @@ int flower_add(struct rtnl *rtnl, int ifindex, const struct chip_rule *rule, uin
 	options = rtnl_nest_start(&request, TCA_OPTIONS);
 	rtnl_put_u32(&request, TCA_FLOWER_FLAGS, TCA_CLS_FLAGS_SKIP_SW);
 	put_keys(&request, rule);
-	put_actions(&request, rule, slot_ns);
+	put_actions(&request, rule, gate);
 	rtnl_nest_end(&request, options);
 	return rtnl_execute(rtnl, &request, NULL, NULL);
 }
@@ -175,6 +177,88 @@ static uint64_t first_action_packets(const struct nlattr *options)
 		return packets;
 	rtnl_get(child(stats, TCA_STATS_BASIC), &basic, sizeof(basic));
 	return basic.packets;
+}
+
+static uint32_t gate_index_of(const struct nlattr *options)
+{
+	const struct nlattr *gate =
+		child(child(child(options, TCA_FLOWER_ACT), 1), TCA_ACT_OPTIONS);
+	struct tc_gate parameters = { 0 };
+
+	rtnl_get(child(gate, TCA_GATE_PARMS), &parameters, sizeof(parameters));
+	return parameters.index;
+}
+
+static bool gate_sorts_by(const struct nlattr *options, int64_t slot_ns)
+{
+	const struct nlattr *entries = child(options, TCA_GATE_ENTRY_LIST), *entry = NULL;
+	uint64_t base_ns = 1, cycle_ns = 0;
+
+	rtnl_get(child(options, TCA_GATE_BASE_TIME), &base_ns, sizeof(base_ns));
+	rtnl_get(child(options, TCA_GATE_CYCLE_TIME), &cycle_ns, sizeof(cycle_ns));
+	if (!entries || base_ns || cycle_ns != 2 * (uint64_t)slot_ns)
+		return false;
+	for (size_t parity = 0; parity < 2; parity++) {
+		uint32_t interval_ns = 0, class = 0;
+
+		entry = rtnl_nested(entries, entry);
+		rtnl_get(child(entry, TCA_GATE_ENTRY_INTERVAL), &interval_ns, sizeof(interval_ns));
+		rtnl_get(child(entry, TCA_GATE_ENTRY_IPV), &class, sizeof(class));
+		if (!child(entry, TCA_GATE_ENTRY_GATE) || interval_ns != slot_ns ||
+		    class != gate_classes[parity])
+			return false;
+	}
+	return true;
+}
+
+struct gate_search {
+	struct flower_gate *gate;
+	bool taken[CHIP_LAST_GATE + 1];
+};
+
+static int read_gates(const struct nlmsghdr *message, void *context)
+{
+	const struct nlattr *top[TCA_ACT_TAB + 1], *action = NULL;
+	struct gate_search *search = context;
+
+	if (mnl_nlmsg_get_payload_len(message) < sizeof(struct tcamsg))
+		return -EBADMSG;
+	rtnl_index(mnl_nlmsg_get_payload_offset(message, sizeof(struct tcamsg)),
+		   mnl_nlmsg_get_payload_len(message) - sizeof(struct tcamsg), top, TCA_ACT_TAB);
+	while (top[TCA_ACT_TAB] && (action = rtnl_nested(top[TCA_ACT_TAB], action))) {
+		const struct nlattr *options = child(action, TCA_ACT_OPTIONS);
+		struct tc_gate parameters = { 0 };
+
+		rtnl_get(child(options, TCA_GATE_PARMS), &parameters, sizeof(parameters));
+		if (parameters.index < CHIP_FIRST_SHARED_GATE || parameters.index > CHIP_LAST_GATE)
+			continue;
+		search->taken[parameters.index] = true;
+		if (gate_sorts_by(options, search->gate->slot_ns))
+			search->gate->index = parameters.index;
+	}
+	return 0;
+}
+
+int flower_find_gate(struct rtnl *rtnl, struct flower_gate *gate)
+{
+	struct gate_search search = { .gate = gate };
+	struct rtnl_request request;
+	struct nlattr *table, *action;
+	int result;
+
+	gate->index = 0;
+	rtnl_request_start(&request, RTM_GETACTION, NLM_F_DUMP, sizeof(struct tcamsg));
+	table = rtnl_nest_start(&request, TCA_ACT_TAB);
+	action = rtnl_nest_start(&request, 1);
+	rtnl_put_string(&request, TCA_ACT_KIND, "gate");
+	rtnl_nest_end(&request, action);
+	rtnl_nest_end(&request, table);
+	result = rtnl_execute(rtnl, &request, read_gates, &search);
+	/* With no index free it stays 0, and the kernel gives each filter an action of its own. */
+	for (uint32_t i = CHIP_LAST_GATE; i >= CHIP_FIRST_SHARED_GATE && !gate->index; i--)
+		if (!search.taken[i])
+			gate->index = i;
+	return result;
 }
 
 struct listing {
@@ -217,6 +301,8 @@ static int read_filter(const struct nlmsghdr *message, void *listing)
 		 sizeof(filter.vlan));
 	filter.has_mac =
 		rtnl_get(child(top[TCA_OPTIONS], TCA_FLOWER_KEY_ETH_DST), filter.mac, MAC_BYTES);
+	if (filter.chain == CHAIN_GATE)
+		filter.gate_index = gate_index_of(top[TCA_OPTIONS]);
 	filter.packets = first_action_packets(top[TCA_OPTIONS]);
 	return append(listing, &filter);
 }

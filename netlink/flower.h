@@ -14,12 +14,25 @@ struct flower_filter {
 	uint16_t preference, vlan;
 	bool has_mac;
 	uint8_t mac[MAC_BYTES];
+	uint32_t gate_index; /* of its gate action; 0 if it has none */
 	uint64_t packets;
 };
 
+/* The gate action that sorts by this slot. */
+struct flower_gate {
+	int64_t slot_ns;
+	uint32_t index;
+};
+
+/*
+ * Sets gate->index to the shared action that has these times, or else to a free index. A filter
+ * that names an index in use gets that action as it is, and one may outlive its last filter.
+ */
+int flower_find_gate(struct rtnl *rtnl, struct flower_gate *gate);
+
 /* The port must have been through ingress_open(). */
 int flower_add(struct rtnl *rtnl, int ifindex, const struct chip_rule *rule, uint32_t handle,
-	       int64_t slot_ns);
+	       const struct flower_gate *gate);
 int flower_remove(struct rtnl *rtnl, int ifindex, const struct flower_filter *filter);
 
 /* The filters that have our preferences. The caller frees them, also after a failure. */

@@ -62,7 +62,7 @@ static void write_action(const struct chip_rule *rule, int64_t slot_ns, struct t
 	else if (rule->action == CHIP_GATE)
 		text_printf(script,
 			    " action gate base-time 0 sched-entry open %" PRId64 "ns %d -1 "
-			    "sched-entry open %" PRId64 "ns %d -1 clockid CLOCK_TAI\n",
+			    "sched-entry open %" PRId64 "ns %d -1 clockid CLOCK_TAI index $gate\n",
 			    slot_ns, CLASS_ODD, slot_ns, CLASS_EVEN);
 	else
 		text_printf(script, " action %s\n", rule->action == CHIP_ADMIT ? "pass" : "drop");
@@ -88,6 +88,14 @@ static int write_rule(const struct chip_rule *rule, void *context)
 
 void chip_script_filters(const struct plan *plan, uint32_t node, struct text *script)
 {
+	text_printf(script,
+		    "# All streams share one gate action. An index that is in use would keep its "
+		    "old times.\n"
+		    "gate=%d\n"
+		    "while tc actions list action gate | grep -qw \"index $gate\"; do\n"
+		    "\tgate=$((gate - 1))\n"
+		    "done\n",
+		    CHIP_LAST_GATE);
 	for_each_port(port, plan->network, node)
 		chip_rules_visit(plan, port, write_rule, &(struct writer){ plan, port, script });
 }

@@ -5,9 +5,12 @@
 
 #include "core/base/arith.h"
 #include "core/base/human.h"
+#include "core/switching/guard_band.h"
 #include "core/switching/transit.h"
 
 #define LEAST_SLOT_NS 2500
+/* The 1024 entries of the table that admits and drops, less some for the driver's own traps. */
+#define ADMISSION_RULES 1008
 
 /* One preference holds filters of one mask, and the lower is tried first. */
 enum preference {
@@ -102,31 +105,48 @@ static bool is_end_of(const struct stream *stream, uint32_t node)
 	return stream->talker == node;
 }
 
+uint32_t chip_stream_count(const struct plan *plan, uint32_t node)
+{
+	uint32_t passing = 0;
+
+	for (uint32_t stream = 0; stream < plan->network->stream_count; stream++)
+		passing += transit_passes(plan, stream, node);
+	return passing;
+}
+
+static int check_room(const struct plan *plan, uint32_t node, struct diag *diag)
+{
+	uint32_t passing = chip_stream_count(plan, node), ports = 0, vlans = 0;
+
+	for_each_port(port, plan->network, node)
+		ports++;
+	for_each_stream_vlan(vlan, plan)
+		vlans++;
+	if (passing + ports * vlans <= ADMISSION_RULES)
+		return 0;
+	return diag_error(
+		diag, -ERANGE,
+		"%s: an ls1028a holds %d rules, and needs %u for the streams that pass it "
+		"and %u for their VLANs on its ports; route some streams another way",
+		plan->network->nodes[node].name, ADMISSION_RULES, passing, ports * vlans);
+}
+
 int chip_rules_check(const struct plan *plan, uint32_t node, struct diag *diag)
 {
 	const char *name = plan->network->nodes[node].name;
-	uint32_t passing = 0;
 
 	for (uint32_t i = 0; i < plan->network->stream_count; i++) {
 		const struct stream *stream = &plan->network->streams[i];
 
-		if (plan->placements[i].rejection)
-			continue;
-		if (is_end_of(stream, node))
+		if (!plan->placements[i].rejection && is_end_of(stream, node))
 			return diag_error(
 				diag, -ERANGE,
 				"%s: an ls1028a only forwards, and stream \"%s\" starts or "
 				"ends on it; give the stream a host of its own",
 				name, stream->name);
-		passing += transit_passes(plan, i, node);
 	}
-	if (passing > CHIP_MAX_STREAMS)
-		return diag_error(diag, -ERANGE,
-				  "%s: %u streams pass it, and an ls1028a sorts %d; route some "
-				  "another way",
-				  name, passing, CHIP_MAX_STREAMS);
 	if (plan->slot_ns < LEAST_SLOT_NS)
 		return diag_error(diag, -ERANGE, "%s: an ls1028a needs a slot of %s or more", name,
 				  human_ns(LEAST_SLOT_NS).text);
-	return 0;
+	return check_room(plan, node, diag) ?: guard_band_check(plan, node, diag);
 }

@@ -15,7 +15,15 @@
 /* Where other frames of those two priorities go. */
 #define CLASS_DEMOTED 5
 
-#define CHIP_MAX_STREAMS 176
+/*
+ * The kernel runs a timer for each gate action, offloaded or not, so all streams share one. Its
+ * index is the chip's stream gate, of which there are 184. We count down from the last, as the
+ * kernel counts up from 1 for actions that name no index.
+ */
+#define CHIP_LAST_GATE 183
+#define CHIP_FIRST_SHARED_GATE 177
+/* The driver takes one stream filter for each pair of a gate and an ingress port. */
+#define CHIP_STREAM_FILTERS 176
 #define CHIP_MAX_PORTS 64
 #define CHAIN_ADMIT 21000
 #define CHAIN_GATE 30000
@@ -47,6 +55,8 @@ typedef int (*chip_rule_visitor)(const struct chip_rule *rule, void *context);
 /* One port's rules, in an order that the driver accepts. Returns what the visitor last did. */
 int chip_rules_visit(const struct plan *plan, uint32_t port, chip_rule_visitor visitor,
 		     void *context);
+
+uint32_t chip_stream_count(const struct plan *plan, uint32_t node);
 
 /* Whether the chip can hold the node's part of the plan: 0, or -ERANGE with diag filled. */
 int chip_rules_check(const struct plan *plan, uint32_t node, struct diag *diag);

@@ -46,6 +46,7 @@ play 0 offload
 expect_in_file calls "[mdb][add][dev][br9][grp][03:00:00:00:00:01][permanent][port][$odd_port]"
 expect_in_file calls "[fdb][replace][02:00:00:00:00:02][master][static][dev][swp10][vlan][7]"
 expect_in_file calls "[open][500000ns][6][-1][sched-entry][open][500000ns][7][-1]"
+expect_equal "$(grep -c '\[gate\].*\[index\]\[183\]$' calls)" 2 "the number of filters on gate 183"
 play 2 sideways
 
 step "forwarding in software is refused by name where the slot cannot hold it"
@@ -57,11 +58,45 @@ expect_stderr "guard: 102 us"
 [[ ! -s calls ]] || fail "a script that refuses has changed something"
 play 0 offload
 plan_with "slot: 250us" "speed: 100M" "guard: 20us" "blocking: 1800"
-expect_status 0 gh2 export tc plan.json --node far
+expect_status 2 gh2 export tc plan.json --node far
+expect_stderr "far:down: an ls1028a starts no frame in the last 144.675 us"
 expect_stderr "far:up: forwarding in software needs 102 us of each 250 us slot"
 plan_with "slot: 1ms"
 expect_status 0 gh2 export tc plan.json --node far
 expect_no_output refuses
+
+# chip_plan STREAMS SIZE PERIOD SETTING...: that many streams across one switch.
+chip_plan() {
+	local stream
+	printf '%s\n' "${@:4}" "hosts: [a, b]" "switches: [sw]" \
+		"links: [[a:eth0, sw:swp0], [b:eth0, sw:swp1]]" streams: >chip.yaml
+	for ((stream = 0; stream < $1; stream++)); do
+		echo "  - {name: s$stream, talker: a, listeners: b, size: $2, period: $3, deadline: 1s}"
+	done >>chip.yaml
+	run gh2 plan chip.yaml -o chip.json
+	run gh2 export tc chip.json --node sw
+}
+
+step "the chip's guard band is budgeted, and the guard that the refusal names is enough"
+# 4.8 us shut, then 1542 B of another frame and n - 1 of 120 B, must end 124 us before the slot.
+chip_plan 26 100 500us "slot: 500us" "speed: 100M"
+expect_no_output ls1028a
+chip_plan 27 100 500us "slot: 500us" "speed: 100M"
+expect_match "sw:swp1: an ls1028a starts no frame in the last 124.* plan again with guard: 129 us"
+chip_plan 60 100 500us "slot: 500us" "speed: 100M" "share: 100%" "guard: 129us"
+expect_no_output ls1028a
+chip_plan 200 64 125us "slot: 125us"
+expect_no_output ls1028a
+chip_plan 200 64 125us "slot: 125us" "share: 100%"
+expect_stderr "plan again with guard: 14 us"
+chip_plan 200 64 125us "slot: 125us" "share: 100%" "guard: 14us"
+expect_no_output ls1028a
+
+step "the chip's rules are counted"
+chip_plan 1006 64 100ms "slot: 125us"
+expect_no_output ls1028a
+chip_plan 1007 64 100ms "slot: 125us"
+expect_stderr "holds 1008 rules, and needs 1007 for the streams that pass it and 2 for their VLANs"
 
 step "bad usage names its cure, and leaves the output file alone"
 echo kept >out

@@ -25,6 +25,11 @@ lab_prepare() {
 	gh2 export tc "$scratch/plan.json" --node sw -o "$scratch/sw.sh"
 	sed '/name: single/,$d' "$scratch/network.yaml" >"$scratch/fewer.yaml"
 	gh2 plan "$scratch/fewer.yaml" --from "$scratch/plan.json" -o "$scratch/fewer.json" >/dev/null
+	{
+		cat "$scratch/network.yaml"
+		printf '  - {name: s%d, talker: b, listeners: c, size: 64, period: 500ms}\n' {1..1003}
+	} >"$scratch/most.yaml"
+	gh2 plan "$scratch/most.yaml" --from "$scratch/plan.json" -o "$scratch/most.json" >/dev/null
 	need_vm
 	headers=$(scripts/lab/kernel 6.1 headers)
 	mkdir -p "$BUILD/simswitch"
@@ -36,6 +41,8 @@ lab_prepare() {
 lab_conclude() {
 	expect_plant_on_time agent --periods 300
 	expect_plant_on_time repaired --periods 50
+	expect_plant_on_time upgraded --periods 300
+	expect_plant_on_time most --periods 50
 	expect_plant_on_time script --periods 50
 	expect_json '.forwarding | .mode == "hardware" and (.degraded | not) and
 		[.ports[] | [.received, .unplanned]] == [[600, 0], [0, 12], [0, 0]]' "$LAB_OUT/sw.json"
@@ -48,6 +55,15 @@ talk() {
 	"${@:3}"
 	finish a
 	plant_hand_over "$1"
+}
+
+# Each gate action that the kernel has, and so each timer, as INDEX:FILTERS.
+gates_are() {
+	local found
+	found=$(tc -n sw actions list action gate |
+		awk '$1 == "index" { printf "%s%s:%s", gap, $2, $6; gap = " " }')
+	echo "the gates are $found"
+	[[ $found == "$1" ]]
 }
 
 modprobe -a ptp act_gate 8021q
@@ -82,6 +98,7 @@ talk agent 300 disturb
 save_status sw sw
 tc -n sw filter show dev swp0 ingress >"$scratch/by-agent"
 expect_in_file "$scratch/by-agent" "in_hw"
+wait_until 1 gates_are 183:2
 
 step "deleted filters are put back"
 tc -n sw qdisc del dev swp0 clsact
@@ -96,6 +113,38 @@ on a inject ext0 5 "030000000001 020000000009 8100 c064 88b5"
 capture_stop stopped
 has_logged capture-stopped $'\n0 packets captured' || fail "a switch without sync forwards"
 ptp_start sw swp0 swp1 swp2
+agent_wait a sw
+
+step "streams that an earlier agent gave a gate each are taken over with no frame lost"
+give_own_gate() {
+	local place=(dev swp0 ingress chain 30000 pref 26601 protocol 802.1Q) handle
+	handle=$(tc -n sw filter show "${place[@]}" | grep -B 3 "dst_mac $1" | grep -o '0x[0-9a-f]*')
+	tc -n sw filter del "${place[@]}" handle "$handle" flower
+	tc -n sw filter add "${place[@]}" handle "$handle" flower skip_sw dst_mac "$1" \
+		vlan_id 100 action gate base-time 0 sched-entry open 500000ns 6 -1 \
+		sched-entry open 500000ns 7 -1 clockid CLOCK_TAI index "$2"
+}
+stop gh2d-sw KILL
+give_own_gate 03:00:00:00:00:01 1
+give_own_gate 02:00:00:00:00:02 176
+talk upgraded 300 agent_start sw "$scratch/plan.json" --nic ls1028a
+wait_until 5 has_logged gh2d-sw "swp0: 2 streams keep a gate action each"
+wait_until 1 gates_are "1:1 176:1"
+
+step "as many streams as the chip has rules for share one gate"
+expect_status 0 on sw gh2 apply "$scratch/most.json"
+WAIT_INTERVAL=0.5 wait_until 20 gates_are "1:1 183:1004"
+expect_equal "$(tc -n sw filter show dev swp1 ingress chain 30000 | grep -c '^ *in_hw')" 1003 \
+	"the number of swp1's gate filters in the chip"
+agent_wait a sw
+talk most 50
+expect_status 0 on sw gh2 apply "$scratch/plan.json"
+WAIT_INTERVAL=0.5 wait_until 20 gates_are "1:1 183:1"
+
+step "the last gate of that kind goes when its link restarts"
+ip -n sw link set dev swp0 down
+wait_until 5 gates_are 183:2
+ip -n sw link set dev swp0 up
 agent_wait a sw
 
 step "a new plan takes one stream out of the chip, and leaves the other's filters as they are"
@@ -115,13 +164,27 @@ on sw gh2 teardown
 expect_equal "$(tc -n sw qdisc show | grep -c 'clsact\|taprio')" 0 "the number of our qdiscs left"
 expect_equal "$({ bridge -n sw mdb && bridge -n sw fdb; } | grep -c ':00:00:00:00:0[12] ')" 0 \
 	"the number of our entries left"
+wait_until 2 gates_are ""
 
 step "the exported script installs the same filters, and they forward alike"
 on sw sh "$scratch/sw.sh" offload
 tc -n sw filter show dev swp0 ingress >"$scratch/by-script"
 for who in agent script; do
-	sed 's/handle 0x[0-9a-f]*//; s/index [0-9]*//; /used_hw_stats/d' "$scratch/by-$who" |
+	sed 's/handle 0x[0-9a-f]*//; / 183 /!s/index [0-9]*//; /used_hw_stats/d' "$scratch/by-$who" |
 		sort >"$scratch/$who.sorted"
 done
 expect_same_file "$scratch/agent.sorted" "$scratch/script.sorted"
 talk script 50
+
+step "the script leaves alone a gate that is somebody else's"
+on sw sh "$scratch/sw.sh" remove
+wait_until 2 gates_are ""
+tc -n sw actions add action gate base-time 0 sched-entry open 1s 0 -1 clockid CLOCK_TAI index 183
+on sw sh "$scratch/sw.sh" offload
+wait_until 1 gates_are "182:2 183:0"
+
+step "and so does the agent"
+on sw sh "$scratch/sw.sh" remove
+wait_until 2 gates_are 183:0
+agent_start sw "$scratch/plan.json" --nic ls1028a
+wait_until 20 gates_are "182:2 183:0"

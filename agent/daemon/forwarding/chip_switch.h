@@ -8,8 +8,16 @@
 
 #include "agent/daemon/forwarding/switch_port.h"
 
+/* What the chip was last brought to. Starts zeroed. */
+struct chip_switch {
+	const struct plan *plan; /* only compared */
+	uint64_t leased;	 /* a bit for each port */
+	int64_t rest_until_ns;	 /* CLOCK_MONOTONIC */
+};
+
 /* Brings the chip to this plan. Returns 0, or a negative errno with update->problems filled. */
-int chip_switch_update(const struct plan *plan, const struct switch_update *update);
+int chip_switch_update(struct chip_switch *chip, const struct plan *plan,
+		       const struct switch_update *update);
 
 /* Returns 0 or a negative errno, explained by rtnl_error(). */
 int chip_switch_remove(struct rtnl *rtnl, int ifindex);

@@ -204,8 +204,8 @@ static int run_method(struct forwarding *forwarding, const struct switch_update 
 	if (!goal->in_hardware)
 		return software_switch_update(&forwarding->software, update);
 	if (goal->next && clock_ns(CLOCK_TAI) >= goal->next_tai_ns)
-		return chip_switch_update(goal->next, update);
-	return chip_switch_update(goal->plan, update);
+		return chip_switch_update(&forwarding->chip, goal->next, update);
+	return chip_switch_update(&forwarding->chip, goal->plan, update);
 }
 
 static void report(struct forwarding *forwarding, const struct diag *problems, struct diag *log)

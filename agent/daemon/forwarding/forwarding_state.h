@@ -2,6 +2,7 @@
 #ifndef AGENT_DAEMON_FORWARDING_FORWARDING_STATE_H
 #define AGENT_DAEMON_FORWARDING_FORWARDING_STATE_H
 
+#include "agent/daemon/forwarding/chip_switch.h"
 #include "agent/daemon/forwarding/software_switch.h"
 
 struct forwarding {
@@ -10,6 +11,7 @@ struct forwarding {
 	struct switch_port *ports;
 	size_t port_count;
 	struct software_switch software;
+	struct chip_switch chip;
 
 	bool is_switch, in_hardware;
 	int64_t now_ns, links_read_ns; /* CLOCK_MONOTONIC */

@@ -9,6 +9,9 @@
 	(BIT(FLOW_DISSECTOR_KEY_CONTROL) | BIT(FLOW_DISSECTOR_KEY_BASIC) | \
 	 BIT(FLOW_DISSECTOR_KEY_VLAN) | BIT(FLOW_DISSECTOR_KEY_ETH_ADDRS))
 
+#define GATES 184
+#define STREAM_FILTERS 176
+
 /* Every frame meets every stage, and in each the first rule that matches. */
 static const u32 stages[] = { 10000, 11000, 12000, 20000, 21000, 30000 };
 
@@ -20,8 +23,30 @@ struct rule {
 	u8 mac[ETH_ALEN];
 	int vlan, priority, class; /* or -1 */
 	struct schedule gate;
+	u32 gate_index;
 	u64 unreported_frames;
 };
+
+/* The chip spends a stream filter on each pair of a port and a gate that is in use. */
+static atomic_t stream_filters;
+
+static bool port_uses_gate(struct port *port, u32 index)
+{
+	const struct rule *rule;
+
+	list_for_each_entry(rule, &port->rules, node)
+		if (rule->gate.count && rule->gate_index == index)
+			return true;
+	return false;
+}
+
+static const char *take_stream_filter(struct port *port, const struct rule *rule)
+{
+	if (!rule->gate.count || port_uses_gate(port, rule->gate_index) ||
+	    atomic_add_unless(&stream_filters, 1, STREAM_FILTERS))
+		return NULL;
+	return "no stream filter is free";
+}
 
 static bool matches(const struct rule *rule, const u8 *mac, int vlan, int priority)
 {
@@ -88,6 +113,9 @@ static const char *read_gate(const struct flow_action_entry *action, struct rule
 	if (action->gate.num_entries > 4 || action->gate.cycletime < 5000 ||
 	    action->gate.cycletime > NSEC_PER_SEC)
 		return "unsupported gate list";
+	if (action->hw_index >= GATES)
+		return "the chip has no gate of this index";
+	rule->gate_index = action->hw_index;
 	rule->gate.count = action->gate.num_entries;
 	rule->gate.base_ns = action->gate.basetime;
 	rule->gate.cycle_ns = action->gate.cycletime;
@@ -163,6 +191,7 @@ static int add(struct port *port, struct flow_cls_offload *request)
 	flow_action_for_each(i, action, &request->rule->action)
 		refusal = refusal ?: read_action(action, rule);
 	refusal = refusal ?: check_chains(port, rule);
+	refusal = refusal ?: take_stream_filter(port, rule);
 	if (refusal) {
 		if (request->common.extack)
 			request->common.extack->_msg = refusal;
@@ -194,6 +223,8 @@ int rules_offload(enum tc_setup_type type, void *data, void *context)
 			continue;
 		if (request->command == FLOW_CLS_DESTROY) {
 			list_del(&rule->node);
+			if (rule->gate.count && !port_uses_gate(port, rule->gate_index))
+				atomic_dec(&stream_filters);
 			kfree(rule);
 		} else if (request->command == FLOW_CLS_STATS) {
 			flow_stats_update(&request->stats, 0, rule->unreported_frames, 0, jiffies,
