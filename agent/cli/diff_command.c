@@ -8,6 +8,7 @@
 #include "core/base/arith.h"
 #include "core/change/changeover.h"
 #include "core/change/fate.h"
+#include "core/format/plan_records.h"
 #include "core/model/ports.h"
 
 /* What an engineer most needs to see comes first. */
@@ -43,6 +44,8 @@ static void describe_alteration(const struct diff *diff, const struct stream_cha
 	else if (x->period_ns != y->period_ns)
 		text_printf(out, "every %s, was %s", human_ns(y->period_ns).text,
 			    human_ns(x->period_ns).text);
+	else if (x->asynchronous != y->asynchronous)
+		text_puts(out, y->asynchronous ? "now asynchronous" : "no longer asynchronous");
 	else if (strcmp(a->nodes[x->talker].name, b->nodes[y->talker].name) != 0)
 		text_printf(out, "sent by %s, was %s", b->nodes[y->talker].name,
 			    a->nodes[x->talker].name);
@@ -60,6 +63,10 @@ static void describe_move(const struct diff *diff, const struct stream_change *s
 	if (memcmp(x->mac, y->mac, MAC_BYTES) != 0)
 		text_printf(out, "address %s, was %s", human_mac(y->mac).text,
 			    human_mac(x->mac).text);
+	else if (x->interval_ns != y->interval_ns || x->interval_frames != y->interval_frames)
+		text_printf(out, "reserves %u every %s, was %u every %s", y->interval_frames,
+			    human_ns(y->interval_ns).text, x->interval_frames,
+			    human_ns(x->interval_ns).text);
 	else if (x->send_slot != y->send_slot || diff->before->slot_ns != diff->after->slot_ns)
 		text_printf(out, "send slot %" PRId64 ", was %" PRId64, y->send_slot, x->send_slot);
 	else if (x->phase_ns != y->phase_ns)
@@ -266,9 +273,11 @@ static json_t *side_json(const struct plan *plan, uint32_t index)
 			route,
 			json_pack("[ss]", port_name(network, arc_from(network, hop->arc)).text,
 				  port_name(network, arc_to(network, hop->arc)).text));
-	return json_pack("{sI sI sI so}", "phase_ns", (json_int_t)placement->phase_ns, "send_slot",
-			 (json_int_t)placement->send_slot, "latency_ns",
-			 (json_int_t)placement->latency_ns, "route", route);
+	return with_reservation(json_pack("{sI sI sI so}", "phase_ns",
+					  (json_int_t)placement->phase_ns, "send_slot",
+					  (json_int_t)placement->send_slot, "latency_ns",
+					  (json_int_t)placement->latency_ns, "route", route),
+				placement);
 }
 
 static json_t *diff_json(const struct diff *diff)

@@ -41,8 +41,7 @@ static json_t *admitted_json(const struct plan *plan, uint32_t index)
 	const struct stream *stream = &plan->network->streams[index];
 	const struct placement *placement = &plan->placements[index];
 	struct index_list listeners = { stream->listeners, stream->listener_count };
-
-	return json_pack(
+	json_t *record = json_pack(
 		"{ss so so ss si si si sI sI sI sI so sI sI so}", "name", stream->name, "talker",
 		node_json(plan, stream->talker), "listeners", list_of(plan, &listeners, node_json),
 		"mac", human_mac(placement->mac).text, "vlan", stream->vlan, "size",
@@ -53,6 +52,12 @@ static json_t *admitted_json(const struct plan *plan, uint32_t index)
 		subflows_json(placement->subflows, placement->subflow_count), "latency_ns",
 		(json_int_t)placement->latency_ns, "deadline_ns", (json_int_t)stream->deadline_ns,
 		"hops", hops_json(plan->network, placement));
+
+	if (record && stream->asynchronous) {
+		json_object_set_new(record, "asynchronous", json_true());
+		json_object_set_new(record, "backlog", json_integer(stream_backlog(stream)));
+	}
+	return with_reservation(record, placement);
 }
 
 static json_t *rejected_json(const struct plan *plan, uint32_t index)

@@ -86,7 +86,8 @@ static void add_stream_row(struct table *table, const struct plan *plan, uint32_
 		table_cell(table, "%u x %u B", stream->frames, stream->size_bytes);
 	else
 		table_cell(table, "%u B", stream->size_bytes);
-	table_cell(table, "%s", human_ns(stream->period_ns).text);
+	table_cell(table, "%s%s", stream->asynchronous ? "~" : "",
+		   human_ns(stream->period_ns).text);
 	table_cell(table, "%" PRId64 "%s", placement->send_slot,
 		   placement->subflow_count ? "*" : "");
 	table_cell(table, "%s", human_ns(placement->latency_ns).text);
@@ -101,7 +102,7 @@ static void print_admitted(struct selection *selection)
 	};
 	struct index_list *list = &selection->admitted;
 	uint32_t rows = rows_to_show(selection, list);
-	bool any_subflows = false;
+	bool any_subflows = false, any_asynchronous = false;
 
 	if (rows < list->count) {
 		qsort_r(list->items, list->count, sizeof(uint32_t), compare_slack,
@@ -111,9 +112,12 @@ static void print_admitted(struct selection *selection)
 	for (uint32_t i = 0; i < rows; i++) {
 		add_stream_row(&table, selection->plan, list->items[i]);
 		any_subflows |= selection->plan->placements[list->items[i]].subflow_count > 0;
+		any_asynchronous |= selection->plan->network->streams[list->items[i]].asynchronous;
 	}
 	table_print(&table, stdout);
 	print_left_out(rows, list->count);
+	if (any_asynchronous)
+		puts("~ Asynchronous; name the stream to see its reservation.");
 	if (any_subflows)
 		puts("* Some frames take another slot; name the stream to see its sub-flows.");
 }
@@ -174,6 +178,25 @@ static void add_route_rows(struct table *table, const struct plan *plan, uint32_
 	}
 }
 
+static void add_frame_rows(struct table *table, const struct plan *plan, uint32_t index)
+{
+	const struct stream *stream = &plan->network->streams[index];
+	const struct placement *placement = &plan->placements[index];
+
+	table_cell(table, "Frames");
+	if (!stream->asynchronous) {
+		table_cell(table, "%u x %u B every %s, released at phase %s", stream->frames,
+			   stream->size_bytes, human_ns(stream->period_ns).text,
+			   human_ns(placement->phase_ns).text);
+		return;
+	}
+	table_cell(table, "%u x %u B in any %s, asynchronous, with a backlog of %u", stream->frames,
+		   stream->size_bytes, human_ns(stream->period_ns).text, stream_backlog(stream));
+	table_cell(table, "Reserved");
+	table_cell(table, "%u x %u B every %s", placement->interval_frames, stream->size_bytes,
+		   human_ns(placement->interval_ns).text);
+}
+
 static void print_stream_facts(const struct plan *plan, uint32_t index)
 {
 	const struct stream *stream = &plan->network->streams[index];
@@ -182,17 +205,16 @@ static void print_stream_facts(const struct plan *plan, uint32_t index)
 
 	table_cell(&table, "Stream");
 	table_toned_cell(&table, TONE_HEADING, "%s", stream->name);
-	table_cell(&table, "Frames");
-	table_cell(&table, "%u x %u B every %s, released at phase %s", stream->frames,
-		   stream->size_bytes, human_ns(stream->period_ns).text,
-		   human_ns(placement->phase_ns).text);
+	add_frame_rows(&table, plan, index);
 	table_cell(&table, "Address");
 	table_cell(&table, "%s, VLAN %u, priority %u, ethertype 0x%04x",
 		   human_mac(placement->mac).text, stream->vlan, stream->priority,
 		   stream->ethertype);
 	table_cell(&table, "Send slot");
-	table_cell(&table, "%" PRId64 " (offset %" PRId64 "), of %" PRId64 " slots a period",
-		   placement->send_slot, placement->offset, stream->period_ns / plan->slot_ns);
+	table_cell(&table, "%" PRId64 " (offset %" PRId64 "), of %" PRId64 " slots %s",
+		   placement->send_slot, placement->offset,
+		   plan_interval_ns(plan, index) / plan->slot_ns,
+		   stream->asynchronous ? "an interval" : "a period");
 	for (uint32_t i = 0; i < placement->subflow_count; i++) {
 		const struct subflow *subflow = &placement->subflows[i];
 

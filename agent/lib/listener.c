@@ -22,7 +22,7 @@ struct gh2_listener {
 	int events; /* of both */
 	/* All that the socket's filter passes. */
 	uint8_t mac[ETH_ALEN];
-	uint16_t ethertype;
+	uint16_t vlan, ethertype;
 };
 
 static int watch(const struct gh2_listener *listener, int fd, uint32_t events)
@@ -43,6 +43,7 @@ static bool set_up(struct gh2_listener *listener, const char *stream)
 	reply.fds[FD_SOCKET] = reply.fds[FD_NEWS] = -1;
 	message_close_fds(&reply);
 	memcpy(listener->mac, listener->reader.table.terms[0].mac, ETH_ALEN);
+	listener->vlan = listener->reader.table.terms[0].vlan_tag & TAG_VLAN_MASK;
 	listener->ethertype = listener->reader.table.terms[0].ethertype;
 	listener->events = epoll_create1(EPOLL_CLOEXEC);
 	if (listener->events >= 0 && !watch(listener, listener->socket, EPOLLIN) &&
@@ -180,6 +181,7 @@ int gh2_listener_receive(struct gh2_listener *listener, void *payload, size_t si
 			return -EIDRM;
 		if (table->term_count &&
 		    (memcmp(table->terms[0].mac, listener->mac, ETH_ALEN) != 0 ||
+		     (table->terms[0].vlan_tag & TAG_VLAN_MASK) != listener->vlan ||
 		     table->terms[0].ethertype != listener->ethertype))
 			return -ESTALE;
 		left_ns = give_up_ns - clock_ns(CLOCK_MONOTONIC);

@@ -22,6 +22,7 @@
 #define PAGE_MAX_BYTES (1024 * 1024)
 #define PAGE_REASON_BYTES 320
 #define TERM_MAX_PORTS 8
+#define TAG_VLAN_MASK 0xfffU
 /* A sleeping application looks at its page at least this often. */
 #define PAGE_RECHECK_NS INT64_C(20000000)
 

@@ -67,7 +67,12 @@ static void mark_change(struct comparison *comparison, const struct stream_chang
 	bool switches_care;
 
 	if (change->fate == STREAM_UNTOUCHED) {
+		const struct stream *stream = &after->network->streams[change->after];
+
 		mark_other_listeners(comparison, change);
+		if (stream_backlog(stream) !=
+		    stream_backlog(&before->network->streams[change->before]))
+			mark_node(comparison, after->network, stream->talker);
 		return;
 	}
 	/* A switch goes by a frame's address and the slot that it came in, not by its offset. */

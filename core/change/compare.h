@@ -9,7 +9,7 @@ enum stream_fate {
 	STREAM_ADDED,
 	STREAM_REMOVED,
 	STREAM_REROUTED,
-	STREAM_MOVED,	/* the same definition and route; another phase, send slot or address */
+	STREAM_MOVED,	/* the same definition and route; another time, reservation or address */
 	STREAM_ALTERED, /* its definition changed what is on the wire: size, period, VLAN... */
 };
 

@@ -32,7 +32,7 @@ static bool same_frames(const struct network *a, const struct stream *x, const s
 {
 	return x->size_bytes == y->size_bytes && x->frames == y->frames &&
 	       x->period_ns == y->period_ns && x->vlan == y->vlan && x->ethertype == y->ethertype &&
-	       x->priority == y->priority &&
+	       x->priority == y->priority && x->asynchronous == y->asynchronous &&
 	       !strcmp(a->nodes[x->talker].name, b->nodes[y->talker].name);
 }
 
@@ -52,6 +52,7 @@ static bool same_route(const struct network *a, const struct placement *x, const
 static bool same_timing(const struct placement *x, const struct placement *y)
 {
 	if (x->phase_ns != y->phase_ns || x->send_slot != y->send_slot ||
+	    x->interval_ns != y->interval_ns || x->interval_frames != y->interval_frames ||
 	    x->subflow_count != y->subflow_count)
 		return false;
 	for (uint32_t i = 0; i < x->subflow_count; i++)

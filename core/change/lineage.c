@@ -1,6 +1,7 @@
 #include "core/change/lineage.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/change/fate.h"
@@ -28,8 +29,8 @@ static bool retire(const struct plan *plan, uint32_t index, struct arena *arena,
 		.name = arena_strdup(arena, stream->name),
 		.talker = arena_strdup(arena, plan->network->nodes[stream->talker].name),
 		.size_bytes = stream->size_bytes,
-		.frames = stream->frames,
-		.period_ns = stream->period_ns,
+		.frames = plan_interval_frames(plan, index),
+		.period_ns = plan_interval_ns(plan, index),
 		.send_slot = placement->send_slot,
 		.subflows = arena_copy(arena, placement->subflows, placement->subflow_count,
 				       sizeof(struct subflow)),
@@ -55,6 +56,46 @@ static bool is_retired(const struct plan *before, uint32_t index, const struct p
 		       STREAM_UNTOUCHED;
 }
 
+struct address {
+	const uint8_t *mac;
+	bool is_shared;
+};
+
+static int compare_macs(const void *left, const void *right)
+{
+	return memcmp(((const struct address *)left)->mac, ((const struct address *)right)->mac,
+		      MAC_BYTES);
+}
+
+/* Gives its VLAN to each retired stream whose address `plan` uses in several. */
+static int tell_vlans_apart(const struct plan *plan, const struct plan *before,
+			    struct lineage *lineage)
+{
+	struct address *all = calloc((size_t)plan->network->stream_count + 1, sizeof(*all));
+	size_t count = 0;
+
+	if (!all)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < plan->network->stream_count; i++)
+		if (!plan->placements[i].rejection)
+			all[count++].mac = plan->placements[i].mac;
+	qsort(all, count, sizeof(*all), compare_macs);
+	for (size_t i = 1; i < count; i++)
+		if (!compare_macs(&all[i - 1], &all[i]))
+			all[i - 1].is_shared = all[i].is_shared = true;
+	for (uint32_t i = 0; i < lineage->retired_count; i++) {
+		struct retired_stream *old = &lineage->retired[i];
+		const struct address *found = bsearch(&(struct address){ .mac = old->mac }, all,
+						      count, sizeof(*all), compare_macs);
+
+		if (found && found->is_shared)
+			old->vlan = before->network->streams[plan_find_admitted(before, old->name)]
+					    .vlan;
+	}
+	free(all);
+	return 0;
+}
+
 static int list_retired(const struct plan *before, const struct plan *after, struct arena *arena,
 			struct lineage *lineage)
 {
@@ -69,7 +110,10 @@ static int list_retired(const struct plan *before, const struct plan *after, str
 		if (is_retired(before, i, after) &&
 		    !retire(before, i, arena, &lineage->retired[lineage->retired_count++]))
 			return -ENOMEM;
-	return 0;
+	if (!count)
+		return 0;
+	return tell_vlans_apart(before, before, lineage)
+		       ?: tell_vlans_apart(after, before, lineage);
 }
 
 int lineage_trace(const struct plan *before, const struct plan *after, struct arena *arena,

@@ -11,6 +11,8 @@
 	"name,mac,vlan,priority,ethertype,size,frames,period_ns,slot_ns,phase_ns,offset," \
 	"send_slot,subflows,latency_ns,talker,listeners,route"
 #define NODE_HEADINGS ",in_port,out_ports"
+/* Last, and only in a plan that has such a stream, so that no other column moves. */
+#define RESERVATION_HEADINGS ",interval_ns,interval_frames"
 
 /* Ends the cell that was gathered. A spreadsheet would run one that starts like a formula. */
 static void put_cell(struct text *out, struct text *cell, const char *after)
@@ -105,16 +107,38 @@ static void put_row(struct text *out, const struct plan *plan, uint32_t index, u
 	put_ends_and_route(out, plan, index);
 	if (node != NO_INDEX)
 		put_ports(out, plan, index, node);
-	text_puts(out, "\n");
+}
+
+static bool has_reservations(const struct plan *plan)
+{
+	for (uint32_t i = 0; i < plan->network->stream_count; i++)
+		if (plan->placements[i].interval_ns)
+			return true;
+	return false;
+}
+
+static void end_row(struct text *out, const struct placement *placement, bool with_reservation)
+{
+	if (placement->interval_ns)
+		text_printf(out, ",%" PRId64 ",%u\n", placement->interval_ns,
+			    placement->interval_frames);
+	else
+		text_puts(out, with_reservation ? ",,\n" : "\n");
 }
 
 int export_csv(const struct plan *plan, uint32_t node, struct text *out)
 {
-	text_puts(out, node == NO_INDEX ? HEADINGS "\n" : HEADINGS NODE_HEADINGS "\n");
-	for (uint32_t i = 0; i < plan->network->stream_count; i++)
-		if (!plan->placements[i].rejection &&
-		    (node == NO_INDEX || plan->network->streams[i].talker == node ||
-		     transit_ingress(plan, i, node) != NO_INDEX))
-			put_row(out, plan, i, node);
+	bool with_reservations = has_reservations(plan);
+
+	text_printf(out, "%s%s%s\n", HEADINGS, node == NO_INDEX ? "" : NODE_HEADINGS,
+		    with_reservations ? RESERVATION_HEADINGS : "");
+	for (uint32_t i = 0; i < plan->network->stream_count; i++) {
+		if (plan->placements[i].rejection ||
+		    (node != NO_INDEX && plan->network->streams[i].talker != node &&
+		     transit_ingress(plan, i, node) == NO_INDEX))
+			continue;
+		put_row(out, plan, i, node);
+		end_row(out, &plan->placements[i], with_reservations);
+	}
 	return out->failed ? -ENOMEM : 0;
 }

@@ -49,13 +49,17 @@ enum {
 enum {
 	ADMITTED_PHASE = STREAM_OWN_KEYS,
 	ADMITTED_OFFSET,
-	ADMITTED_LATENCY
+	ADMITTED_LATENCY,
+	ADMITTED_INTERVAL,
+	ADMITTED_INTERVAL_FRAMES
 };
 static const struct key admitted_keys[] = {
 	STREAM_KEYS,
 	{ "phase_ns", true, ANY_COUNT },
 	{ "offset", true, ANY_COUNT },
 	{ "latency_ns", true, ANY_COUNT },
+	{ "interval_ns", false, QUANTITY_COUNT, 1, DURATION_MAX_NS },
+	{ "interval_frames", false, QUANTITY_COUNT, 1, FRAMES_MAX },
 	{ 0 },
 };
 
@@ -63,7 +67,8 @@ enum {
 	RETIRED_TALKER = STREAM_OWN_KEYS,
 	RETIRED_SIZE,
 	RETIRED_FRAMES,
-	RETIRED_PERIOD
+	RETIRED_PERIOD,
+	RETIRED_VLAN
 };
 static const struct key retired_keys[] = {
 	STREAM_KEYS,
@@ -71,6 +76,7 @@ static const struct key retired_keys[] = {
 	{ "size", true, QUANTITY_COUNT, FRAME_MIN_BYTES, FRAME_MAX_BYTES },
 	{ "frames", true, QUANTITY_COUNT, 1, FRAMES_MAX },
 	{ "period_ns", true, QUANTITY_COUNT, 1, DURATION_MAX_NS },
+	{ "vlan", false, QUANTITY_COUNT, 1, 4094 },
 	{ 0 },
 };
 
@@ -161,16 +167,6 @@ static int64_t read_integer(struct reader *reader, const struct fields *fields, 
 static const char *copy_text(struct reader *reader, const struct fields *fields, int key)
 {
 	return reader_got(reader, arena_strdup(reader->arena, field_text(reader, fields, key)));
-}
-
-static bool read_flag(struct reader *reader, const struct fields *fields, int key)
-{
-	bool set = !strcmp(field_text(reader, fields, key), "true");
-
-	if (fields->values[key] && !set && strcmp(field_text(reader, fields, key), "false") != 0)
-		reader_expected(reader, fields->values[key], fields->keys[key].name,
-				"true or false");
-	return set;
 }
 
 static void read_digest(struct reader *reader, const struct fields *fields, int key,
@@ -304,6 +300,9 @@ static void read_admitted(struct plan_reader *state, const struct fields *fields
 	placement->offset = read_integer(reader, fields, ADMITTED_OFFSET);
 	placement->send_slot = read_integer(reader, fields, STREAM_SEND_SLOT);
 	placement->latency_ns = read_integer(reader, fields, ADMITTED_LATENCY);
+	placement->interval_ns = read_number(reader, fields, ADMITTED_INTERVAL, 0);
+	placement->interval_frames =
+		(uint32_t)read_number(reader, fields, ADMITTED_INTERVAL_FRAMES, 0);
 	placement->subflows = read_subflows(reader, fields, &placement->subflow_count);
 	read_hops(state, fields, stream->talker, placement);
 	reader->stream = NULL;
@@ -347,6 +346,7 @@ static void read_retired(struct plan_reader *state, const struct fields *fields)
 	stream->name = read_name_value(reader, fields->values[STREAM_NAME], "name");
 	stream->talker = read_name_value(reader, fields->values[RETIRED_TALKER], "talker");
 	read_mac(reader, fields, STREAM_MAC, stream->mac);
+	stream->vlan = (uint16_t)read_number(reader, fields, RETIRED_VLAN, 0);
 	stream->size_bytes = (uint32_t)read_number(reader, fields, RETIRED_SIZE, 0);
 	stream->frames = (uint32_t)read_number(reader, fields, RETIRED_FRAMES, 0);
 	stream->period_ns = read_number(reader, fields, RETIRED_PERIOD, 0);

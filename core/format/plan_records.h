@@ -7,6 +7,8 @@
 #include "core/model/plan.h"
 
 json_t *subflows_json(const struct subflow *subflows, uint32_t count);
+/* Takes the object over, and adds an asynchronous stream's reservation to it. */
+json_t *with_reservation(json_t *record, const struct placement *placement);
 json_t *load_json(const struct plan *plan, uint32_t arc);
 
 #endif

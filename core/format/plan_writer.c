@@ -148,6 +148,10 @@ static json_t *stream_record(const struct network *network, const struct stream 
 	record = with(record, "deadline", duration(stream->deadline_ns));
 	if (stream->jitter_ns != NOT_GIVEN)
 		record = with(record, "jitter", duration(stream->jitter_ns));
+	if (stream->asynchronous) {
+		record = with(record, "asynchronous", json_true());
+		record = with(record, "backlog", json_integer(stream_backlog(stream)));
+	}
 	if (stream->has_mac)
 		record = with(record, "mac", json_string(human_mac(stream->mac).text));
 	if (stream->path_count) {
@@ -240,6 +244,14 @@ json_t *subflows_json(const struct subflow *subflows, uint32_t count)
 	return list;
 }
 
+json_t *with_reservation(json_t *record, const struct placement *placement)
+{
+	if (!placement->interval_ns)
+		return record;
+	record = with(record, "interval_ns", json_integer(placement->interval_ns));
+	return with(record, "interval_frames", json_integer(placement->interval_frames));
+}
+
 static void put_hop(struct writer *writer, uint32_t arc)
 {
 	struct text *out = writer->out;
@@ -262,7 +274,7 @@ static void put_admitted(struct writer *writer, const char *name, const struct p
 	record = with(record, "offset", json_integer(placement->offset));
 	record = with(record, "send_slot", json_integer(placement->send_slot));
 	record = with(record, "latency_ns", json_integer(placement->latency_ns));
-	start_record(writer, record);
+	start_record(writer, with_reservation(record, placement));
 	text_puts(writer->out, "\"subflows\": ");
 	if (placement->subflow_count)
 		encode(subflows_json(placement->subflows, placement->subflow_count), 0,
@@ -319,18 +331,19 @@ static void put_loads(struct writer *writer)
 
 static json_t *retired_record(const struct retired_stream *stream)
 {
-	json_t *route = json_array();
+	json_t *route = json_array(), *record;
 
 	for (uint32_t i = 0; i < stream->hop_count; i++)
 		route = with_item(route, json_pack("{ss ss sI}", "from", stream->hops[i].from, "to",
 						   stream->hops[i].to, "capacity",
 						   (json_int_t)stream->hops[i].capacity_bytes));
-	return json_pack("{ss ss ss sI sI sI sI so so}", "name", stream->name, "mac",
-			 human_mac(stream->mac).text, "talker", stream->talker, "size",
-			 (json_int_t)stream->size_bytes, "frames", (json_int_t)stream->frames,
-			 "period_ns", (json_int_t)stream->period_ns, "send_slot",
-			 (json_int_t)stream->send_slot, "subflows",
-			 subflows_json(stream->subflows, stream->subflow_count), "route", route);
+	record = json_pack("{ss ss ss sI sI sI sI so so}", "name", stream->name, "mac",
+			   human_mac(stream->mac).text, "talker", stream->talker, "size",
+			   (json_int_t)stream->size_bytes, "frames", (json_int_t)stream->frames,
+			   "period_ns", (json_int_t)stream->period_ns, "send_slot",
+			   (json_int_t)stream->send_slot, "subflows",
+			   subflows_json(stream->subflows, stream->subflow_count), "route", route);
+	return stream->vlan ? with(record, "vlan", json_integer(stream->vlan)) : record;
 }
 
 static void put_lineage(struct writer *writer, const struct lineage *lineage)

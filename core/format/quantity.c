@@ -43,6 +43,9 @@ static const struct unit duration_units[] = {
 	{ 0 },
 };
 
+/* The base unit is the nanohertz. */
+static const struct unit rate_units[] = { { "Hz", 9, 1 }, { "kHz", 12, 1 }, { 0 } };
+
 static const struct unit speed_units[] = {
 	{ "G", 9, 1 },	    { "M", 6, 1 },	{ "bit/s", 0, 1 },
 	{ "k", 3, 1 },	    { "Gbit/s", 9, 1 }, { "Mbit/s", 6, 1 },
@@ -67,6 +70,11 @@ static const struct kind {
 				"is not a duration; expected a number with ns, us, ms or s",
 				"is ambiguous without a unit; add ns, us, ms or s",
 				"is not a whole number of nanoseconds" },
+	[QUANTITY_PERIOD] = { duration_units,
+			      "is not a duration or a rate; expected a number with ns, us, ms, s, "
+			      "Hz or kHz",
+			      "is ambiguous without a unit; add ns, us, ms or s",
+			      "is not a whole number of nanoseconds" },
 	[QUANTITY_SPEED] = { speed_units,
 			     "is not a speed; expected bits a second, such as 100M or 1G",
 			     "is ambiguous without a unit; add M or G",
@@ -222,6 +230,19 @@ static const struct unit *find_unit(const struct unit *units, const char *text)
 	return NULL;
 }
 
+static const char *period_of_rate(const struct number *number, const struct unit *unit,
+				  int64_t *period_ns)
+{
+	static const struct kind rate = { .fraction = "has too many decimals" };
+	int64_t nanohertz = 0;
+	const char *problem = scale(number, unit, &rate, &nanohertz);
+
+	if (problem || !nanohertz)
+		return problem ?: "is no rate; expected more than 0";
+	*period_ns = NS_PER_S * NS_PER_S / nanohertz;
+	return NULL;
+}
+
 static const char *parse_hex(const char *digits, int64_t *value)
 {
 	size_t length = strspn(digits, "0123456789abcdefABCDEF");
@@ -281,6 +302,9 @@ const char *quantity_parse(enum quantity quantity, const char *text, bool points
 	}
 	if (quantity == QUANTITY_SPEED && (strstr(text, "B/s") || strstr(text, "Bps")))
 		return "is ambiguous: a capital B means bytes; write bits, as in 100Mbit/s";
+	unit = quantity == QUANTITY_PERIOD ? find_unit(rate_units, text) : NULL;
+	if (unit)
+		return period_of_rate(&number, unit, value);
 	unit = find_unit(kind->units, text);
 	return unit ? scale(&number, unit, kind, value) : kind->malformed;
 }
@@ -321,6 +345,19 @@ struct human quantity_format(enum quantity quantity, int64_t value)
 	}
 	memcpy(end, unit->name, strlen(unit->name) + 1);
 	return out;
+}
+
+bool flag_parse(const char *text, bool *flag)
+{
+	static const char *const words[] = { "false", "true", "no", "yes", "off", "on", "0", "1" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		if (!strcasecmp(text, words[i])) {
+			*flag = i % 2;
+			return true;
+		}
+	}
+	return false;
 }
 
 bool mac_parse(const char *text, uint8_t mac[6])

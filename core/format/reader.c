@@ -190,13 +190,18 @@ bool require_fields(struct reader *reader, const struct value *map, const struct
 	return whole;
 }
 
-static void out_of_range(struct reader *reader, const struct value *value, const struct key *key)
+static void out_of_range(struct reader *reader, const struct value *value, const struct key *key,
+			 int64_t number)
 {
 	const char *advice = "";
-	char range[160];
+	char range[280];
 
 	if (key->quantity == QUANTITY_BYTES && key->most == FRAME_MAX_BYTES)
-		advice = " bytes, a whole frame from address to checksum";
+		advice = number < key->least
+				 ? " bytes, a whole frame from address to checksum"
+				 : " bytes, a whole frame from address to checksum; give a larger "
+				   "message as `payload` instead, with `asynchronous: true` if it "
+				   "needs more than one slot or keeps its own time";
 	snprintf(range, sizeof(range), "%s%s%s%s", quantity_format(key->quantity, key->least).text,
 		 key->least < key->most ? " to " : "",
 		 key->least < key->most ? quantity_format(key->quantity, key->most).text : "",
@@ -219,10 +224,20 @@ int64_t read_number(struct reader *reader, const struct fields *fields, int inde
 		reader_error(reader, value, "%s: %s %s", key->name, describe(reader, value).text,
 			     problem);
 	else if (number < key->least || number > key->most)
-		out_of_range(reader, value, key);
+		out_of_range(reader, value, key, number);
 	else
 		return number;
 	return fallback;
+}
+
+bool read_flag(struct reader *reader, const struct fields *fields, int index)
+{
+	const struct value *value = fields->values[index];
+	bool flag = false;
+
+	if (value && !flag_parse(reader_text(reader, value), &flag))
+		reader_expected(reader, value, fields->keys[index].name, "true or false");
+	return flag;
 }
 
 bool read_mac(struct reader *reader, const struct fields *fields, int index, uint8_t mac[6])

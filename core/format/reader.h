@@ -68,6 +68,7 @@ bool require_fields(struct reader *reader, const struct value *map, const struct
 /* These give the fallback, or false, for a field that is absent or wrong. */
 int64_t read_number(struct reader *reader, const struct fields *fields, int index,
 		    int64_t fallback);
+bool read_flag(struct reader *reader, const struct fields *fields, int index);
 bool read_mac(struct reader *reader, const struct fields *fields, int index, uint8_t mac[6]);
 struct items read_list(struct reader *reader, const struct fields *fields, int index);
 

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/arith.h"
 #include "core/format/network_reader.h"
 
 #define ETHERTYPE_LEAST 0x0600
@@ -19,6 +20,9 @@ enum {
 	KEY_RANK,
 	KEY_ROUTE,
 	KEY_MAC,
+	KEY_PAYLOAD,
+	KEY_ASYNCHRONOUS,
+	KEY_BACKLOG,
 	KEY_TAG_SETTINGS,
 };
 
@@ -26,8 +30,8 @@ const struct key stream_keys[] = {
 	{ "name", .required = true },
 	{ "talker", .required = true },
 	{ "listeners", .required = true },
-	{ "size", true, QUANTITY_BYTES, FRAME_MIN_BYTES, FRAME_MAX_BYTES },
-	{ "period", true, QUANTITY_DURATION, 1, DURATION_MAX_NS },
+	{ "size", false, QUANTITY_BYTES, FRAME_MIN_BYTES, FRAME_MAX_BYTES },
+	{ "period", true, QUANTITY_PERIOD, 1, DURATION_MAX_NS },
 	{ "frames", false, QUANTITY_COUNT, 1, FRAMES_MAX },
 	{ "phase", false, QUANTITY_DURATION, 0, DURATION_MAX_NS },
 	{ "deadline", false, QUANTITY_DURATION, 1, DURATION_MAX_NS },
@@ -35,6 +39,9 @@ const struct key stream_keys[] = {
 	{ "rank", false, QUANTITY_COUNT, 0, RANK_MAX },
 	{ "route", .required = false },
 	{ "mac", .required = false },
+	{ "payload", false, QUANTITY_BYTES, 1, (int64_t)FRAMES_MAX *FRAME_MAX_PAYLOAD_BYTES },
+	{ "asynchronous", .required = false },
+	{ "backlog", false, QUANTITY_COUNT, 0, FRAMES_MAX },
 	TAG_SETTING_KEYS,
 	{ 0 },
 };
@@ -59,6 +66,46 @@ void read_tag_settings(struct reader *reader, const struct fields *fields, int f
 	stream->vlan = (uint16_t)read_number(reader, fields, first + TAG_VLAN, stream->vlan);
 	stream->priority =
 		(uint8_t)read_number(reader, fields, first + TAG_PRIORITY, stream->priority);
+}
+
+/* A payload is cut into the fewest frames, all of one size. */
+static void read_frames(struct reader *reader, const struct value *at, const struct fields *fields,
+			struct stream *stream)
+{
+	int64_t payload_bytes = read_number(reader, fields, KEY_PAYLOAD, 1);
+
+	stream->size_bytes = (uint32_t)read_number(reader, fields, KEY_SIZE, 0);
+	stream->frames = (uint32_t)read_number(reader, fields, KEY_FRAMES, 1);
+	if (!fields->values[KEY_PAYLOAD]) {
+		if (!fields->values[KEY_SIZE])
+			reader_error(reader, at, "\"size\" is missing; give that, or \"payload\"");
+		return;
+	}
+	if (fields->values[KEY_SIZE] || fields->values[KEY_FRAMES])
+		reader_error(reader, fields->values[KEY_PAYLOAD],
+			     "payload stands in place of size and frames; remove it, or those");
+	stream->frames = (uint32_t)ceil_div(payload_bytes, FRAME_MAX_PAYLOAD_BYTES);
+	stream->size_bytes = (uint32_t)max64(
+		ceil_div(payload_bytes, stream->frames) + FRAME_OVERHEAD_BYTES, FRAME_MIN_BYTES);
+}
+
+static void read_asynchronous(struct reader *reader, const struct fields *fields,
+			      struct stream *stream)
+{
+	unsigned int earlier_errors = reader->diag->error_count;
+
+	stream->asynchronous = read_flag(reader, fields, KEY_ASYNCHRONOUS);
+	stream->has_backlog = fields->values[KEY_BACKLOG];
+	stream->backlog = (uint32_t)read_number(reader, fields, KEY_BACKLOG, 0);
+	if (stream->asynchronous && fields->values[KEY_PHASE])
+		reader_error(reader, fields->values[KEY_PHASE],
+			     "phase: an asynchronous stream is handed over at any time; remove "
+			     "phase, or asynchronous");
+	if (!stream->asynchronous && stream->has_backlog &&
+	    reader->diag->error_count == earlier_errors)
+		reader_error(reader, fields->values[KEY_BACKLOG],
+			     "backlog: only an asynchronous stream has one; remove it, or add "
+			     "asynchronous: true");
 }
 
 static void read_timing(struct reader *reader, const struct fields *fields, struct stream *stream)
@@ -97,10 +144,10 @@ static bool read_stream(struct network_reader *state, const struct value *value,
 	require_fields(reader, value, &fields);
 	stream->talker = read_node_value(state, fields.values[KEY_TALKER], "talker");
 	read_listeners(state, fields.values[KEY_LISTENERS], stream);
-	stream->size_bytes = (uint32_t)read_number(reader, &fields, KEY_SIZE, 0);
-	stream->frames = (uint32_t)read_number(reader, &fields, KEY_FRAMES, 1);
+	read_frames(reader, value, &fields, stream);
 	stream->rank = (uint32_t)read_number(reader, &fields, KEY_RANK, 0);
 	read_timing(reader, &fields, stream);
+	read_asynchronous(reader, &fields, stream);
 	read_route(state, fields.values[KEY_ROUTE], stream);
 	read_address(reader, &fields, stream);
 	read_tag_settings(reader, &fields, KEY_TAG_SETTINGS, stream);
@@ -119,9 +166,9 @@ static int compare_names(const void *left, const void *right)
 static int compare_addresses(const void *left, const void *right)
 {
 	const struct listed_stream *a = *(void *const *)left, *b = *(void *const *)right;
-	int order = memcmp(a->stream.mac, b->stream.mac, MAC_BYTES);
 
-	return order ? order : order_of(a - b, 0);
+	return memcmp(a->stream.mac, b->stream.mac, MAC_BYTES)
+		       ?: order_of(a->stream.vlan, b->stream.vlan) ?: order_of(a - b, 0);
 }
 
 static void keep_by_name(struct network_reader *state, struct listed_stream **order, uint32_t count)
@@ -149,13 +196,15 @@ static void check_addresses_differ(struct reader *reader, struct listed_stream *
 			order[given++] = order[i];
 	qsort(order, given, sizeof(*order), compare_addresses);
 	for (uint32_t i = 1; i < given; i++)
-		if (!memcmp(order[i]->stream.mac, order[i - 1]->stream.mac, MAC_BYTES))
+		if (!memcmp(order[i]->stream.mac, order[i - 1]->stream.mac, MAC_BYTES) &&
+		    order[i]->stream.vlan == order[i - 1]->stream.vlan)
 			reader_error(
 				reader, order[i]->at,
 				"stream \"%s\": mac: %s is taken by \"%s\" on line %u; each stream "
-				"needs its own",
+				"of VLAN %u needs its own, so give one another mac or vlan",
 				order[i]->stream.name, human_mac(order[i]->stream.mac).text,
-				order[i - 1]->stream.name, order[i - 1]->at->line);
+				order[i - 1]->stream.name, order[i - 1]->at->line,
+				order[i]->stream.vlan);
 }
 
 void read_streams(struct network_reader *state, struct items items)

@@ -31,6 +31,7 @@ struct table {
 	struct position split_at; /* the first number that a comma may have cut in two */
 	int passes;
 	bool decimal_commas, decimal_points; /* seen where they cannot mark thousands */
+	bool payload_noted;
 	struct diag *diag;
 	bool faulty; /* a row was passed over */
 };
@@ -114,6 +115,37 @@ static size_t find_column(const struct table *table, const struct key *key)
 	return i;
 }
 
+static size_t find_named_column(const struct table *table, const char *name)
+{
+	const struct key *key = stream_keys;
+
+	while (strcmp(key->name, name) != 0)
+		key++;
+	return find_column(table, key);
+}
+
+static bool has_column(const struct table *table, const char *name)
+{
+	return find_named_column(table, name) < table->column_count;
+}
+
+/* Tables have columns of these names, or nearly, that are only remarks. */
+static bool may_be_remark(const char *name)
+{
+	return !strcmp(name, "payload") || !strcmp(name, "backlog") ||
+	       !strcmp(name, "asynchronous");
+}
+
+/* Beside a size a payload is a remark, and so is a backlog where nothing is asynchronous. */
+static bool is_remark(const struct table *table, const struct column *column)
+{
+	if (!strcmp(column->key->name, "payload"))
+		return has_column(table, "size") &&
+		       (&table->columns[find_column(table, column->key)] < column ||
+			(*column->unit && !is_unit(column->key, column->unit)));
+	return !strcmp(column->key->name, "backlog") && !has_column(table, "asynchronous");
+}
+
 /* A misspelt "deadline" would otherwise be lost among the remarks, and its limit with it. */
 static void name_ignored(struct table *table, const struct csv_cell *cell, struct text *ignored)
 {
@@ -129,7 +161,7 @@ static void name_ignored(struct table *table, const struct csv_cell *cell, struc
 			nearest_offer(&nearest, key->name);
 	is_near = nearest.best && nearest.distance <= (strlen(nearest.best) - 1) / 3;
 	if (is_near && nearest.distance == 1 && strlen(nearest.best) >= LEAST_TELLING_NAME &&
-	    strchr("[(", *rest)) {
+	    strchr("[(", *rest) && !may_be_remark(nearest.best)) {
 		fault(table, cell->at,
 		      "column \"%.60s\" is not known; did you mean %s? If not, give it another "
 		      "name",
@@ -161,10 +193,13 @@ static int read_header(struct table *table)
 	table->column_count = table->csv.count;
 	table->header_width = table->csv.width;
 	memset(table->columns, 0, sizeof(table->columns));
+	for (size_t i = 0; i < table->column_count; i++)
+		table->columns[i] = read_heading(cells[i].text);
 	for (size_t i = 0; i < table->column_count; i++) {
 		struct column *column = &table->columns[i];
 
-		*column = read_heading(cells[i].text);
+		if (column->key && is_remark(table, column))
+			*column = (struct column){ 0 };
 		if (column->key && find_column(table, column->key) < i)
 			fault(table, cells[i].at, "two columns give \"%s\"; keep one",
 			      column->key->name);
@@ -172,11 +207,15 @@ static int read_header(struct table *table)
 			fault(table, cells[i].at, "column \"%.60s\": unknown unit; expected %s",
 			      cells[i].text,
 			      column->key->quantity == QUANTITY_BYTES ? "bytes"
-								      : "ns, us, ms or s");
+			      : column->key->quantity == QUANTITY_PERIOD
+				      ? "ns, us, ms, s, Hz or kHz"
+				      : "ns, us, ms or s");
 	}
 	for (const struct key *key = stream_keys; key->name; key++)
 		if (key->required && find_column(table, key) == table->column_count)
 			fault(table, cells[0].at, "the header has no column \"%s\"", key->name);
+	if (!has_column(table, "size") && !has_column(table, "payload"))
+		fault(table, cells[0].at, "the header has no column \"size\", nor \"payload\"");
 	if (!table->passes++)
 		note_ignored(table);
 	return table->faulty ? -EINVAL : 0;
@@ -193,6 +232,14 @@ static void watch_decimals(struct table *table, const char *number)
 	}
 }
 
+static bool row_gives_size(const struct table *table)
+{
+	size_t size = find_named_column(table, "size");
+
+	return size < table->csv.count && *table->csv.cells[size].text &&
+	       strcmp(table->csv.cells[size].text, "-") != 0;
+}
+
 static int add_cell(struct table *table, struct builder *builder, const struct column *column,
 		    const struct csv_cell *cell)
 {
@@ -203,6 +250,13 @@ static int add_cell(struct table *table, struct builder *builder, const struct c
 
 	if (!length || (!column->key->required && !strcmp(text, "-")))
 		return 0;
+	if (!strcmp(key, "payload") && row_gives_size(table)) {
+		if (!table->payload_noted)
+			diag_note(table->diag, "%s: payload is not used in rows that give a size",
+				  table->csv.source->name);
+		table->payload_noted = true;
+		return 0;
+	}
 	if (is_number(column->key))
 		watch_decimals(table, text);
 	if (*column->unit && isdigit((unsigned char)text[length - 1]) && length < 60) {
@@ -244,9 +298,8 @@ static void watch_width(struct table *table)
 	for (size_t i = 0; i + 1 < csv->count && !table->split_at.line; i++) {
 		const char *text = csv->cells[i].text;
 
-		if (*table->columns[i].unit &&
-		    table->columns[i].key->quantity == QUANTITY_DURATION && *text &&
-		    !text[strspn(text, "0123456789")] &&
+		if (*table->columns[i].unit && table->columns[i].key->quantity != QUANTITY_BYTES &&
+		    *text && !text[strspn(text, "0123456789")] &&
 		    isdigit((unsigned char)*csv->cells[i + 1].text))
 			table->split_at = csv->cells[i].at;
 	}

@@ -18,7 +18,7 @@ struct packer {
 
 static int64_t period_slots(const struct plan *plan, uint32_t stream)
 {
-	return plan->network->streams[stream].period_ns / plan->slot_ns;
+	return plan_interval_ns(plan, stream) / plan->slot_ns;
 }
 
 /* A bound on the port's own frames in any one slot; at least 1. */
@@ -30,7 +30,7 @@ static int64_t most_frames(const struct plan *plan, uint32_t arc)
 	for (uint32_t i = 0; i < network->stream_count; i++) {
 		if (!placement_leaves_by(&plan->placements[i], arc))
 			continue;
-		frames += network->streams[i].frames;
+		frames += plan_interval_frames(plan, i);
 		smallest =
 			min64(smallest, network->streams[i].size_bytes + network->overhead_bytes);
 	}
@@ -109,7 +109,7 @@ static void move_frames(struct packer *packer, uint32_t stream, struct subflow m
 static void add_stream(struct packer *packer, uint32_t stream)
 {
 	const struct placement *placement = &packer->plan->placements[stream];
-	int64_t ns = packer->plan->network->streams[stream].frames * frame_ns(packer, stream);
+	int64_t ns = plan_interval_frames(packer->plan, stream) * frame_ns(packer, stream);
 	uint32_t round = 1;
 
 	add_rule(packer, period_slots(packer->plan, stream), placement->send_slot, ns);
@@ -152,9 +152,9 @@ static void merge_rules(struct packing *packing)
 }
 
 /* Short periods go first: the streams that send most often then have the fewest rules. */
-static bool goes_before(const struct network *network, uint32_t a, uint32_t b)
+static bool goes_before(const struct plan *plan, uint32_t a, uint32_t b)
 {
-	int64_t a_ns = network->streams[a].period_ns, b_ns = network->streams[b].period_ns;
+	int64_t a_ns = plan_interval_ns(plan, a), b_ns = plan_interval_ns(plan, b);
 
 	return a_ns < b_ns || (a_ns == b_ns && a < b);
 }
@@ -170,7 +170,7 @@ int packing_make(const struct plan *plan, uint32_t stream, uint32_t arc,
 	};
 
 	for (uint32_t other = 0; other < plan->network->stream_count; other++)
-		if (goes_before(plan->network, other, stream) &&
+		if (goes_before(plan, other, stream) &&
 		    placement_leaves_by(&plan->placements[other], arc))
 			add_stream(&packer, other);
 	if (packer.rules.failed) {

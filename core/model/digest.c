@@ -78,6 +78,18 @@ static void put_stream(struct sha256_ctx *hash, const struct stream *stream)
 		put_list(hash, stream->paths[i].nodes, stream->paths[i].length);
 }
 
+/* Nothing for a network that has none, which so keeps the digest that it always had. */
+static void put_asynchronous(struct sha256_ctx *hash, const struct network *network)
+{
+	for (uint32_t i = 0; i < network->stream_count; i++) {
+		if (!network->streams[i].asynchronous)
+			continue;
+		put_text(hash, "asynchronous");
+		put_number(hash, i);
+		put_number(hash, stream_backlog(&network->streams[i]));
+	}
+}
+
 static void put_network(struct sha256_ctx *hash, const struct network *network, int64_t slot_ns)
 {
 	put_number(hash, slot_ns);
@@ -98,6 +110,7 @@ static void put_network(struct sha256_ctx *hash, const struct network *network, 
 	put_number(hash, network->stream_count);
 	for (uint32_t i = 0; i < network->stream_count; i++)
 		put_stream(hash, &network->streams[i]);
+	put_asynchronous(hash, network);
 }
 
 static void put_placement(struct sha256_ctx *hash, const struct placement *placement)
@@ -117,6 +130,10 @@ static void put_placement(struct sha256_ctx *hash, const struct placement *place
 	put_number(hash, placement->hop_count);
 	for (uint32_t i = 0; i < placement->hop_count; i++)
 		put_number(hash, placement->hops[i].arc);
+	if (placement->interval_ns) {
+		put_number(hash, placement->interval_ns);
+		put_number(hash, placement->interval_frames);
+	}
 }
 
 static void finish(struct sha256_ctx *hash, char digest[DIGEST_CHARS + 1])

@@ -14,6 +14,8 @@ struct retired_hop {
 struct retired_stream {
 	const char *name, *talker;
 	uint8_t mac[MAC_BYTES];
+	uint16_t vlan; /* 0 unless its address is used in several VLANs */
+	/* For an asynchronous stream, frames and period are those of its reservation. */
 	uint32_t size_bytes, frames;
 	int64_t period_ns, send_slot;
 	struct subflow *subflows;

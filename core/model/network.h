@@ -32,6 +32,10 @@
 #define RANK_MAX 1000000
 #define FRAME_MIN_BYTES 64
 #define FRAME_MAX_BYTES 1522
+/* Two addresses, the tag, the ethertype and the checksum. */
+#define FRAME_OVERHEAD_BYTES 22
+#define FRAME_MAX_PAYLOAD_BYTES (FRAME_MAX_BYTES - FRAME_OVERHEAD_BYTES)
+#define USUAL_LEAST_BACKLOG 4
 
 struct node {
 	const char *name;
@@ -77,6 +81,9 @@ struct stream {
 	uint8_t priority;
 	bool has_mac;
 	uint8_t mac[MAC_BYTES];
+	bool asynchronous; /* its sender keeps its own time, so it has no phase */
+	bool has_backlog;
+	uint32_t backlog; /* see stream_backlog() */
 };
 
 struct network {
@@ -128,10 +135,18 @@ static inline const struct endpoint *arc_to(const struct network *network, uint3
 	return arc_from(network, arc_reverse(arc));
 }
 
-/* What one period of the stream takes of a slot. */
+/* One period's frames on the wire. An asynchronous stream spreads them over several slots. */
 static inline int64_t stream_load_bytes(const struct network *network, const struct stream *stream)
 {
 	return stream->frames * (stream->size_bytes + network->overhead_bytes);
+}
+
+/* How many of an asynchronous stream's frames may come early, and wait. */
+static inline uint32_t stream_backlog(const struct stream *stream)
+{
+	if (stream->has_backlog)
+		return stream->backlog;
+	return stream->frames > USUAL_LEAST_BACKLOG ? stream->frames : USUAL_LEAST_BACKLOG;
 }
 
 /* False for zero, broadcast, and the addresses that no bridge forwards. */

@@ -27,6 +27,9 @@ struct placement {
 	int64_t offset;
 	int64_t send_slot;
 	int64_t latency_ns;
+	/* An asynchronous stream's reservation; else 0. Its phase is 0 and its offset send_slot. */
+	int64_t interval_ns;
+	uint32_t interval_frames;
 	struct subflow *subflows; /* the first that matches counts */
 	struct hop *hops;	  /* sorted by depth, then arc */
 	uint32_t subflow_count, hop_count;
@@ -55,7 +58,27 @@ void plan_destroy(struct plan *plan);
 
 uint32_t plan_rejected_count(const struct plan *plan);
 
-/* Frame k leaves its talker in slot k * period / slot + this. */
+/*
+ * An admitted stream has room for this many frames in one slot of every interval: its own frames
+ * and period, or its reservation's if it is asynchronous.
+ */
+static inline int64_t plan_interval_ns(const struct plan *plan, uint32_t stream)
+{
+	return plan->placements[stream].interval_ns ?: plan->network->streams[stream].period_ns;
+}
+
+static inline uint32_t plan_interval_frames(const struct plan *plan, uint32_t stream)
+{
+	return plan->placements[stream].interval_frames ?: plan->network->streams[stream].frames;
+}
+
+static inline int64_t plan_interval_bytes(const struct plan *plan, uint32_t stream)
+{
+	return plan_interval_frames(plan, stream) *
+	       (plan->network->streams[stream].size_bytes + plan->network->overhead_bytes);
+}
+
+/* Frame k leaves its talker in slot k * interval / slot + this. */
 int64_t placement_send_slot(const struct placement *placement, int64_t k);
 
 /* Whether the stream is admitted, and its talker sends it on this arc. */

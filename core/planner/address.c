@@ -40,6 +40,13 @@ static bool claim(struct address_set *set, uint64_t address)
 	return true;
 }
 
+/* False if it was taken in this VLAN. Addresses that we make avoid it in every VLAN. */
+static bool claim_in_vlan(struct address_set *set, const uint8_t mac[MAC_BYTES], uint16_t vlan)
+{
+	claim(set, mac_to_number(mac));
+	return claim(set, (uint64_t)vlan << 48 | mac_to_number(mac));
+}
+
 /* 64-bit FNV-1a, folded to 40 bits. Changing it changes every plan. */
 static uint64_t hash_name(const char *name)
 {
@@ -57,10 +64,12 @@ static void inherit_addresses(struct plan *plan, const struct plan *earlier,
 		const struct placement *old = &earlier->placements[i];
 		uint32_t now;
 
-		if (old->rejection || !claim(taken, mac_to_number(old->mac)))
+		if (old->rejection)
 			continue;
+		claim(taken, mac_to_number(old->mac));
 		now = network_find_stream(plan->network, earlier->network->streams[i].name);
-		if (now != NO_INDEX && !settled[now]) {
+		if (now != NO_INDEX && !settled[now] &&
+		    claim_in_vlan(taken, old->mac, plan->network->streams[now].vlan)) {
 			memcpy(plan->placements[now].mac, old->mac, MAC_BYTES);
 			settled[now] = true;
 		}
@@ -76,7 +85,7 @@ static void assign_all(struct plan *plan, const struct plan *earlier, struct add
 		settled[i] = network->streams[i].has_mac;
 		if (settled[i]) {
 			memcpy(plan->placements[i].mac, network->streams[i].mac, MAC_BYTES);
-			claim(taken, mac_to_number(network->streams[i].mac));
+			claim_in_vlan(taken, network->streams[i].mac, network->streams[i].vlan);
 		}
 	}
 	if (earlier)
@@ -100,7 +109,7 @@ int address_assign(struct plan *plan, const struct plan *earlier)
 	bool *settled = calloc(count + 1, sizeof(*settled));
 	int error = -ENOMEM;
 
-	while (taken.mask < 2 * most)
+	while (taken.mask < 4 * most)
 		taken.mask = 2 * taken.mask + 1;
 	taken.entries = calloc(taken.mask + 1, sizeof(*taken.entries));
 	if (settled && taken.entries) {

@@ -162,21 +162,25 @@ static int trace_home(const struct heritage *heritage, struct home *home)
 	bool same_route;
 
 	home->claim = CLAIM_LOST;
-	if (stream->period_ns != before->streams[home->ancestor].period_ns)
+	if (stream->period_ns != before->streams[home->ancestor].period_ns ||
+	    stream->asynchronous != before->streams[home->ancestor].asynchronous)
 		return 0;
 	if (take_route(heritage, old, flow, &same_route))
 		return -ENOMEM;
-	home->keeps_phase = (flow->free_phase || stream->phase_ns == old->phase_ns) &&
-			    suits_phase(demand, flow, &slots, old->phase_ns);
+	if (flow->period * demand->slot_ns != plan_interval_ns(heritage->earlier, home->ancestor))
+		return 0;
+	home->keeps_phase =
+		stream->asynchronous || ((flow->free_phase || stream->phase_ns == old->phase_ns) &&
+					 suits_phase(demand, flow, &slots, old->phase_ns));
 	if (slots.latest - slots.earliest > flow_spread(flow) ||
 	    slots.round * flow->period > PERIOD_MAX || slots.latest - first_slot > INT32_MAX ||
 	    (!home->keeps_phase &&
 	     (slots.earliest < first_slot || slots.latest - first_slot >= flow_window(flow))))
 		return 0;
-	home->claim = same_route && flow->bytes <= stream_load_bytes(
-							   before, &before->streams[home->ancestor])
-			      ? CLAIM_RIGHT
-			      : CLAIM_WISH;
+	home->claim =
+		same_route && flow->bytes <= plan_interval_bytes(heritage->earlier, home->ancestor)
+			? CLAIM_RIGHT
+			: CLAIM_WISH;
 	flow->placed = flow->pinned = flow->required = true;
 	return take_timing(flow, slots, first_slot, &demand->arena);
 }
@@ -211,16 +215,15 @@ int heritage_trace(struct heritage *heritage, struct demand *demand, const struc
 
 int heritage_ghost(const struct heritage *heritage, uint32_t ancestor, struct flow *ghost)
 {
-	const struct network *before = heritage->earlier->network;
 	const struct placement *old = &heritage->earlier->placements[ancestor];
-	int64_t period = before->streams[ancestor].period_ns / heritage->earlier->slot_ns;
+	int64_t period = plan_interval_ns(heritage->earlier, ancestor) / heritage->earlier->slot_ns;
 	struct arena *arena = &heritage->demand->arena;
 	struct cutter slots = measure(old);
 
 	*ghost = (struct flow){ .stream = NO_INDEX, .placed = true, .pinned = true };
 	if (period > PERIOD_MAX / slots.round)
 		return 0;
-	ghost->bytes = (uint32_t)stream_load_bytes(before, &before->streams[ancestor]);
+	ghost->bytes = (uint32_t)plan_interval_bytes(heritage->earlier, ancestor);
 	ghost->period = (uint32_t)period;
 	ghost->release = (uint32_t)(slots.earliest % period);
 	ghost->route.hops = arena_alloc(arena, old->hop_count, sizeof(struct hop));
@@ -245,12 +248,10 @@ bool heritage_is_on_time(const struct home *home, const struct flow *flow)
 bool heritage_is_untouched(const struct heritage *heritage, const struct home *home,
 			   const struct flow *flow)
 {
-	const struct network *before = heritage->earlier->network;
-
 	return home->claim == CLAIM_RIGHT && heritage_is_on_time(home, flow) &&
 	       flow->route.hops == home->flow.route.hops &&
 	       flow->route.hop_count == heritage->earlier->placements[home->ancestor].hop_count &&
-	       flow->bytes == stream_load_bytes(before, &before->streams[home->ancestor]);
+	       flow->bytes == plan_interval_bytes(heritage->earlier, home->ancestor);
 }
 
 void heritage_trim_ghost(struct flow *ghost, const struct flow *heir)

@@ -42,6 +42,29 @@ static int list_subflows(struct plan *plan, const struct flow *flow, int64_t fir
 	return 0;
 }
 
+static int64_t offset_of(const struct plan *plan, const struct placement *placement)
+{
+	if (placement->interval_ns)
+		return placement->send_slot;
+	return placement->send_slot -
+	       ceil_div(placement->phase_ns + plan->network->lead_ns, plan->slot_ns);
+}
+
+static void write_reservation(struct plan *plan, const struct flow *flow, int64_t spread)
+{
+	const struct network *network = plan->network;
+	const struct stream *stream = &network->streams[flow->stream];
+	struct placement *placement = &plan->placements[flow->stream];
+
+	placement->interval_ns = flow->period * plan->slot_ns;
+	placement->interval_frames =
+		(uint32_t)(flow->bytes / (stream->size_bytes + network->overhead_bytes));
+	placement->latency_ns =
+		network->lead_ns +
+		ceil_div(stream->frames, placement->interval_frames) * placement->interval_ns +
+		(spread + route_depth(&flow->route) + 1) * plan->slot_ns;
+}
+
 int placement_from_flow(struct plan *plan, const struct demand *demand, const struct flow *flow)
 {
 	const struct network *network = plan->network;
@@ -58,12 +81,16 @@ int placement_from_flow(struct plan *plan, const struct demand *demand, const st
 	}
 	placement->hops = route.hops;
 	placement->hop_count = route.hop_count;
-	placement->phase_ns = flow->free_phase ? earliest * slot_ns - network->lead_ns
-					       : network->streams[flow->stream].phase_ns;
+	if (network->streams[flow->stream].asynchronous) {
+		write_reservation(plan, flow, latest - earliest);
+	} else {
+		placement->phase_ns = flow->free_phase ? earliest * slot_ns - network->lead_ns
+						       : network->streams[flow->stream].phase_ns;
+		placement->latency_ns =
+			(latest + route_depth(&route) + 1) * slot_ns - placement->phase_ns;
+	}
 	placement->send_slot = first_slot + commonest_offset(flow);
-	placement->offset =
-		placement->send_slot - ceil_div(placement->phase_ns + network->lead_ns, slot_ns);
-	placement->latency_ns = (latest + route_depth(&route) + 1) * slot_ns - placement->phase_ns;
+	placement->offset = offset_of(plan, placement);
 	return flow->piece_count ? list_subflows(plan, flow, first_slot) : 0;
 }
 
@@ -74,8 +101,7 @@ int placement_keep_timing(struct plan *plan, uint32_t stream, const struct place
 	placement->latency_ns += placement->phase_ns - old->phase_ns;
 	placement->phase_ns = old->phase_ns;
 	placement->send_slot = old->send_slot;
-	placement->offset =
-		old->send_slot - ceil_div(old->phase_ns + plan->network->lead_ns, plan->slot_ns);
+	placement->offset = offset_of(plan, placement);
 	placement->subflow_count = old->subflow_count;
 	if (!old->subflow_count)
 		return 0;

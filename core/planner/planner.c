@@ -7,6 +7,7 @@
 #include "core/planner/carry_over.h"
 #include "core/planner/placement.h"
 #include "core/planner/rejection.h"
+#include "core/planner/reservation_search.h"
 #include "core/planner/slot_choice.h"
 
 struct planner_options planner_defaults(void)
@@ -88,13 +89,13 @@ static int schedule_network(const struct planning *planning, struct attempt **at
 	if (!*attempt)
 		return -ENOMEM;
 	if (earlier && earlier->slot_ns == (*attempt)->demand.slot_ns)
-		return carry_over_run(*attempt);
+		return reservation_search(attempt, carry_over_run);
 	if (earlier)
 		diag_note(diag,
 			  "The slot changes from %s to %s, so every stream is planned afresh and "
 			  "will be interrupted.",
 			  human_ns(earlier->slot_ns).text, human_ns(slot_ns).text);
-	return attempt_run(*attempt);
+	return reservation_search(attempt, attempt_run);
 }
 
 static int fill_plan(struct plan *plan, struct attempt *attempt, struct diag *diag)

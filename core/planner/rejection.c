@@ -63,16 +63,23 @@ static int64_t shortest_slot(const struct link *link, int64_t bytes, int64_t too
 	return enough;
 }
 
-static void explain_small_link(const struct demand *demand, const struct flow *flow,
-			       struct text *reason)
+static uint32_t smallest_arc(const struct demand *demand, const struct flow *flow)
 {
-	const struct network *network = demand->planning->network;
-	int64_t bytes = stream_load_bytes(network, &network->streams[flow->stream]), slot_ns;
 	uint32_t arc = flow->route.hops[0].arc;
 
 	for (uint32_t i = 1; i < flow->route.hop_count; i++)
 		if (demand->capacities[flow->route.hops[i].arc] < demand->capacities[arc])
 			arc = flow->route.hops[i].arc;
+	return arc;
+}
+
+static void explain_small_link(const struct demand *demand, const struct flow *flow,
+			       struct text *reason)
+{
+	const struct network *network = demand->planning->network;
+	int64_t bytes = stream_load_bytes(network, &network->streams[flow->stream]), slot_ns;
+	uint32_t arc = smallest_arc(demand, flow);
+
 	text_printf(reason, "it needs %" PRId64 " B of a slot, and ", bytes);
 	name_arc(network, arc, reason);
 	text_printf(reason, " (%s) holds %" PRId64 " B in %s; ",
@@ -117,6 +124,41 @@ static void explain_jitter(const struct demand *demand, const struct flow *flow,
 		    human_ns(2 * demand->slot_ns).text);
 }
 
+static void explain_no_reservation(const struct demand *demand, const struct flow *flow,
+				   enum obstacle obstacle, struct text *reason)
+{
+	const struct network *network = demand->planning->network;
+	const struct stream *stream = &network->streams[flow->stream];
+	struct demand_needs needs = demand_needs(demand, flow->stream, flow->route);
+	uint32_t arc = smallest_arc(demand, flow);
+
+	if (obstacle == OBSTACLE_PERIOD_TOO_SHORT) {
+		text_printf(reason,
+			    "its period of %s is not longer than the %s slot; write a multiple of "
+			    "it, with that many times the `frames`",
+			    human_ns(stream->period_ns).text, human_ns(demand->slot_ns).text);
+	} else if (obstacle == OBSTACLE_LINK_TOO_SMALL) {
+		text_printf(reason,
+			    "even spread over every slot it needs %" PRId64 " B of each, and ",
+			    needs.slot_bytes);
+		name_arc(network, arc, reason);
+		text_printf(reason, " (%s) holds %" PRId64 " B in %s",
+			    human_speed(arc_link(network, arc)->speed_bps).text,
+			    demand->capacities[arc], human_ns(demand->slot_ns).text);
+	} else if (obstacle == OBSTACLE_DEADLINE) {
+		text_printf(
+			reason,
+			"its deadline of %s is below its least latency of %s, which it has if it "
+			"takes all that it can of every slot",
+			human_ns(stream->deadline_ns).text, human_ns(needs.latency_ns).text);
+	} else {
+		text_printf(reason,
+			    "its jitter limit of %s is below the three slots (%s) by which an "
+			    "asynchronous stream's frames vary at the least",
+			    human_ns(stream->jitter_ns).text, human_ns(needs.jitter_ns).text);
+	}
+}
+
 void rejection_explain_obstacle(const struct demand *demand, uint32_t stream, struct text *reason)
 {
 	static void (*const explain[])(const struct demand *, const struct flow *,
@@ -131,7 +173,11 @@ void rejection_explain_obstacle(const struct demand *demand, uint32_t stream, st
 	struct flow flow;
 	enum obstacle obstacle = demand_flow(demand, stream, &flow);
 
-	explain[obstacle](demand, &flow, reason);
+	if (demand->planning->network->streams[stream].asynchronous &&
+	    obstacle != OBSTACLE_NO_ROUTE)
+		explain_no_reservation(demand, &flow, obstacle, reason);
+	else
+		explain[obstacle](demand, &flow, reason);
 }
 
 /* The link that is furthest from having room at one offset. */

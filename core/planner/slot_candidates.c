@@ -25,11 +25,12 @@ static int compare_uses(const void *left, const void *right)
 	return a->first_stream < b->first_stream ? -1 : 1;
 }
 
-/* Each distinct period, to free(), and the gcd of all. */
+/* Each distinct period that the slot has to divide, to free(), and the gcd of all. */
 static struct period_use *list_periods(const struct network *network, uint32_t *count,
 				       int64_t *common_ns)
 {
 	struct period_use *uses = calloc((size_t)network->stream_count + 1, sizeof(*uses));
+	uint32_t listed = 0;
 	int64_t later_ns = 0;
 
 	*count = 0;
@@ -37,9 +38,11 @@ static struct period_use *list_periods(const struct network *network, uint32_t *
 	if (!uses)
 		return NULL;
 	for (uint32_t i = 0; i < network->stream_count; i++)
-		uses[i] = (struct period_use){ network->streams[i].period_ns, 0, 1, i };
-	qsort(uses, network->stream_count, sizeof(*uses), compare_uses);
-	for (uint32_t i = 0; i < network->stream_count; i++) {
+		if (!network->streams[i].asynchronous)
+			uses[listed++] =
+				(struct period_use){ network->streams[i].period_ns, 0, 1, i };
+	qsort(uses, listed, sizeof(*uses), compare_uses);
+	for (uint32_t i = 0; i < listed; i++) {
 		if (*count && uses[*count - 1].period_ns == uses[i].period_ns) {
 			uses[*count - 1].streams++;
 			continue;
@@ -115,6 +118,9 @@ int slot_candidates_list(const struct network *network, int64_t slots_ns[SLOT_CA
 	}
 	/* The divisors of all periods are among these. */
 	offer_divisors(&list, uses[commonest].period_ns);
+	/* Any slot suits asynchronous streams. These are round, and leave room for others later. */
+	if (!period_count && network->stream_count)
+		offer_divisors(&list, NS_PER_MS);
 	if (!list.count)
 		slots_ns[list.count++] = USUAL_SLOT_NS;
 	*count = list.count;

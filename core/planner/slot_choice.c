@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/base/human.h"
+#include "core/planner/reservation_search.h"
 #include "core/planner/slot_candidates.h"
 
 /* Planning at each slot in turn ends after this many steps; only hard networks get so far. */
@@ -76,7 +77,7 @@ static int run_in_full(struct choice *choice, const struct candidate *candidate)
 		wins = false;
 	}
 	if (!error && wins) {
-		error = attempt_run(attempt);
+		error = reservation_search(&attempt, attempt_run);
 		choice->full_runs++;
 		choice->steps += attempt->schedule ? attempt->schedule->probe.steps : 0;
 	}

@@ -113,11 +113,13 @@ static json_t *placement_json(const struct placement *placement)
 	for (uint32_t i = 0; i < placement->hop_count; i++)
 		json_array_append_new(hops, json_pack("[ii]", (int)placement->hops[i].arc,
 						      (int)placement->hops[i].depth));
-	return json_pack("{ss sI sI sI so so}", "mac", human_mac(placement->mac).text, "phase",
-			 (json_int_t)placement->phase_ns, "send", (json_int_t)placement->send_slot,
-			 "latency", (json_int_t)placement->latency_ns, "subflows",
-			 subflows_json(placement->subflows, placement->subflow_count), "hops",
-			 hops);
+	return with_reservation(
+		json_pack("{ss sI sI sI so so}", "mac", human_mac(placement->mac).text, "phase",
+			  (json_int_t)placement->phase_ns, "send", (json_int_t)placement->send_slot,
+			  "latency", (json_int_t)placement->latency_ns, "subflows",
+			  subflows_json(placement->subflows, placement->subflow_count), "hops",
+			  hops),
+		placement);
 }
 
 static json_t *stream_json(const struct plan *plan, uint32_t index)

@@ -1,6 +1,6 @@
 /*
- * Switches know a stream by its address. While nodes change one by one, a frame sent by either
- * plan may be passed on, at each switch, by either plan's route for that address. So each
+ * Switches know a stream by its address and VLAN. While nodes change one by one, a frame sent by
+ * either plan may be passed on, at each switch, by either plan's route for that address. So each
  * version of a stream is counted on every link, and at every depth, that such a walk can reach.
  */
 #include "core/verify/mixture.h"
@@ -161,11 +161,10 @@ static int walk_legs(struct mixture *mixture, const char *name,
 
 static int emit_placed(struct mixture *mixture, uint32_t index, const struct emission **emission)
 {
-	const struct network *network = mixture->plan->network;
 	struct timing timing = timing_of(mixture->plan, index);
 
-	return traffic_emit(&mixture->traffic, &timing,
-			    stream_load_bytes(network, &network->streams[index]), emission);
+	return traffic_emit(&mixture->traffic, &timing, plan_interval_bytes(mixture->plan, index),
+			    emission);
 }
 
 /* One talker that sends in the same slots by both plans sends each frame once: the larger counts.
@@ -218,7 +217,8 @@ static int add_retired(struct mixture *mixture, const struct retired_stream *old
 				    !placement->hops[i].depth);
 		if (!strcmp(stream->name, old->name) &&
 		    !strcmp(network->nodes[stream->talker].name, old->talker) &&
-		    stream->period_ns == old->period_ns && placement->send_slot == old->send_slot)
+		    plan_interval_ns(plan, heir) == old->period_ns &&
+		    placement->send_slot == old->send_slot)
 			either = larger_if_alike(versions[OLD], versions[NEW]);
 	}
 	return walk_legs(mixture, old->name, versions, either);
@@ -238,14 +238,28 @@ static int add_placed(struct mixture *mixture, uint32_t index)
 
 struct address {
 	const uint8_t *mac;
+	uint16_t vlan;
 	const struct retired_stream *old;
 	uint32_t heir;
 };
 
-static int compare_addresses(const void *a, const void *b)
+static int compare_addresses(const void *left, const void *right)
 {
-	return memcmp(((const struct address *)a)->mac, ((const struct address *)b)->mac,
-		      MAC_BYTES);
+	const struct address *a = left, *b = right;
+
+	return memcmp(a->mac, b->mac, MAC_BYTES) ?: a->vlan - b->vlan;
+}
+
+/* The retired stream whose address this one now has. One that names no VLAN stands for any. */
+static struct address *find_forebear(const struct plan *plan, uint32_t stream,
+				     struct address *addresses, uint32_t count)
+{
+	struct address key = { .mac = plan->placements[stream].mac,
+			       .vlan = plan->network->streams[stream].vlan };
+	struct address *found = bsearch(&key, addresses, count, sizeof(key), compare_addresses);
+
+	key.vlan = 0;
+	return found ?: bsearch(&key, addresses, count, sizeof(key), compare_addresses);
 }
 
 static int add_streams(struct mixture *mixture, const struct lineage *lineage)
@@ -258,16 +272,16 @@ static int add_streams(struct mixture *mixture, const struct lineage *lineage)
 	if (!addresses)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < count; i++)
-		addresses[i] =
-			(struct address){ lineage->retired[i].mac, &lineage->retired[i], NO_INDEX };
+		addresses[i] = (struct address){ lineage->retired[i].mac, lineage->retired[i].vlan,
+						 &lineage->retired[i], NO_INDEX };
 	qsort(addresses, count, sizeof(*addresses), compare_addresses);
 	for (uint32_t i = 0; !error && i < plan->network->stream_count; i++) {
-		struct address key = { .mac = plan->placements[i].mac }, *found;
+		struct address *found;
 
 		if (plan->placements[i].rejection)
 			continue;
-		found = bsearch(&key, addresses, count, sizeof(key), compare_addresses);
-		if (found)
+		found = find_forebear(plan, i, addresses, count);
+		if (found && found->heir == NO_INDEX)
 			found->heir = i;
 		else
 			error = add_placed(mixture, i);

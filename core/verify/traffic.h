@@ -34,7 +34,7 @@ static inline struct timing timing_of(const struct plan *plan, uint32_t stream)
 {
 	const struct placement *placement = &plan->placements[stream];
 
-	return (struct timing){ plan->network->streams[stream].period_ns / plan->slot_ns,
+	return (struct timing){ plan_interval_ns(plan, stream) / plan->slot_ns,
 				placement->send_slot, placement->subflows,
 				placement->subflow_count };
 }

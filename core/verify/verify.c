@@ -106,18 +106,58 @@ static void check_destinations(struct verifier *verifier, uint32_t index)
 	}
 }
 
-/* The rules without which the stream's slots cannot be worked out. */
-static bool check_timing(struct verifier *verifier, const struct stream *stream,
-			 const struct placement *placement, const struct timing *timing)
+/* The intervals that one period's frames take. */
+static int64_t turns_of(const struct stream *stream, const struct placement *placement)
 {
-	const char *fault = timing_fault(timing, verifier->plan->slot_ns);
+	return ceil_div(stream->frames, placement->interval_frames);
+}
 
+static bool check_reservation(struct verifier *verifier, const struct stream *stream,
+			      const struct placement *placement)
+{
+	if (placement->interval_ns <= 0 || placement->interval_ns > DURATION_MAX_NS ||
+	    !placement->interval_frames)
+		return stream_fault(verifier, stream,
+				    "it is asynchronous, and lacks interval_ns or interval_frames");
+	if (placement->interval_ns % verifier->plan->slot_ns)
+		return stream_fault(verifier, stream, "the slot does not divide its interval of %s",
+				    human_ns(placement->interval_ns).text);
+	if (turns_of(stream, placement) * placement->interval_ns >= stream->period_ns)
+		return stream_fault(
+			verifier, stream,
+			"its reservation is no faster than its sender: a period's frames "
+			"take %s",
+			human_ns(turns_of(stream, placement) * placement->interval_ns).text);
+	if (placement->phase_ns || placement->offset != placement->send_slot)
+		stream_fault(
+			verifier, stream,
+			"it is asynchronous, so its phase must be 0 and its offset its send slot");
+	return true;
+}
+
+static bool check_period(struct verifier *verifier, const struct stream *stream,
+			 const struct placement *placement)
+{
+	if (placement->interval_ns || placement->interval_frames)
+		return stream_fault(verifier, stream,
+				    "it has a reservation, but is not asynchronous");
 	if (stream->period_ns % verifier->plan->slot_ns)
 		return stream_fault(verifier, stream, "the slot does not divide its period of %s",
 				    human_ns(stream->period_ns).text);
 	if (placement->phase_ns < 0 || placement->phase_ns >= stream->period_ns)
 		return stream_fault(verifier, stream, "its phase of %s is outside its period",
 				    human_ns(placement->phase_ns).text);
+	return true;
+}
+
+/* The rules without which the stream's slots cannot be worked out. */
+static bool check_timing(struct verifier *verifier, const struct stream *stream,
+			 const struct placement *placement, const struct timing *timing)
+{
+	const char *fault = timing_fault(timing, verifier->plan->slot_ns);
+
+	if (!(stream->asynchronous ? check_reservation : check_period)(verifier, stream, placement))
+		return false;
 	return fault ? stream_fault(verifier, stream, "%s", fault) : true;
 }
 
@@ -145,9 +185,14 @@ static void check_arrival(struct verifier *verifier, const struct stream *stream
 {
 	int64_t slot_ns = verifier->plan->slot_ns,
 		spread = emission->latest_slot - emission->earliest_slot;
-	int64_t latency_ns = (emission->latest_slot + placement_depth(placement) + 1) * slot_ns -
-			     placement->phase_ns;
+	int64_t latency_ns = (placement_depth(placement) + 1) * slot_ns;
+	int64_t jitter_ns = placement->interval_ns + (spread + 2) * slot_ns;
 
+	if (stream->asynchronous)
+		latency_ns += verifier->network->lead_ns + spread * slot_ns +
+			      turns_of(stream, placement) * placement->interval_ns;
+	else
+		latency_ns += emission->latest_slot * slot_ns - placement->phase_ns;
 	if (latency_ns > stream->deadline_ns)
 		stream_fault(verifier, stream, "its latency of %s is over its deadline of %s",
 			     human_ns(latency_ns).text, human_ns(stream->deadline_ns).text);
@@ -155,14 +200,13 @@ static void check_arrival(struct verifier *verifier, const struct stream *stream
 		stream_fault(verifier, stream,
 			     "its latency is %" PRId64 " ns, but the plan says %" PRId64,
 			     latency_ns, placement->latency_ns);
-	if (spread * slot_ns >= stream->period_ns)
+	if (spread * slot_ns >= (placement->interval_ns ?: stream->period_ns))
 		stream_fault(verifier, stream,
 			     "its frames can overtake each other: their send slots are a period or "
 			     "more apart");
-	if (stream->jitter_ns != NOT_GIVEN && (spread + 2) * slot_ns > stream->jitter_ns)
+	if (stream->jitter_ns != NOT_GIVEN && jitter_ns > stream->jitter_ns)
 		stream_fault(verifier, stream, "its jitter of %s is over the limit of %s",
-			     human_ns((spread + 2) * slot_ns).text,
-			     human_ns(stream->jitter_ns).text);
+			     human_ns(jitter_ns).text, human_ns(stream->jitter_ns).text);
 }
 
 static int check_admitted(struct verifier *verifier, uint32_t index)
@@ -185,10 +229,11 @@ static int check_admitted(struct verifier *verifier, uint32_t index)
 	}
 	check_destinations(verifier, index);
 	error = traffic_emit(&verifier->traffic, &timing,
-			     stream_load_bytes(verifier->network, stream), &emission);
+			     plan_interval_bytes(verifier->plan, index), &emission);
 	if (error)
 		return error;
-	check_release(verifier, stream, placement, emission);
+	if (!stream->asynchronous)
+		check_release(verifier, stream, placement, emission);
 	check_arrival(verifier, stream, placement, emission);
 	for (uint32_t i = 0; !error && i < placement->hop_count; i++)
 		error = traffic_add(&verifier->traffic, placement->hops[i].arc, emission,
@@ -212,33 +257,42 @@ static int check_streams(struct verifier *verifier)
 	return error;
 }
 
+struct address {
+	uint8_t mac[MAC_BYTES];
+	uint16_t vlan;
+	uint32_t stream;
+};
+
 static int compare_addresses(const void *left, const void *right)
 {
-	const struct placement *a = *(void *const *)left, *b = *(void *const *)right;
-	int order = memcmp(a->mac, b->mac, MAC_BYTES);
+	const struct address *a = left, *b = right;
 
-	return order ? order : a < b ? -1 : 1;
+	return memcmp(a->mac, b->mac, MAC_BYTES) ?: a->vlan - b->vlan ?: a->stream < b->stream ? -1 : 1;
 }
 
 static int check_addresses(struct verifier *verifier)
 {
-	const struct placement *first = verifier->plan->placements, **order;
 	const struct network *network = verifier->network;
+	struct address *all =
+		arena_alloc(&verifier->traffic.arena, network->stream_count, sizeof(*all));
 	size_t count = 0;
 
-	order = arena_alloc(&verifier->traffic.arena, network->stream_count, sizeof(*order));
-	if (!order)
+	if (!all)
 		return -ENOMEM;
-	for (uint32_t i = 0; i < network->stream_count; i++)
-		if (!first[i].rejection)
-			order[count++] = &first[i];
-	qsort(order, count, sizeof(*order), compare_addresses);
+	for (uint32_t i = 0; i < network->stream_count; i++) {
+		if (verifier->plan->placements[i].rejection)
+			continue;
+		all[count] = (struct address){ .vlan = network->streams[i].vlan, .stream = i };
+		memcpy(all[count++].mac, verifier->plan->placements[i].mac, MAC_BYTES);
+	}
+	qsort(all, count, sizeof(*all), compare_addresses);
 	for (size_t i = 1; i < count; i++)
-		if (!memcmp(order[i - 1]->mac, order[i]->mac, MAC_BYTES))
-			stream_fault(verifier, &network->streams[order[i] - first],
-				     "it shares the address %s with \"%s\"",
-				     human_mac(order[i]->mac).text,
-				     network->streams[order[i - 1] - first].name);
+		if (!memcmp(all[i - 1].mac, all[i].mac, MAC_BYTES) &&
+		    all[i - 1].vlan == all[i].vlan)
+			stream_fault(verifier, &network->streams[all[i].stream],
+				     "it shares the address %s with \"%s\" in VLAN %u",
+				     human_mac(all[i].mac).text,
+				     network->streams[all[i - 1].stream].name, all[i].vlan);
 	return 0;
 }
 

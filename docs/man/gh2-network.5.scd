@@ -92,10 +92,26 @@ At the top level, these hold for every link.
 	22 bytes less.
 
 *period*
-	The time from one release to the next.
+	The time from one release to the next, or a rate in *Hz* or *kHz*.
 
 *frames* (1)
-	Frames in each period. They share one slot.
+	Frames in each period. They share one slot, unless the stream is
+	asynchronous.
+
+*payload*
+	In place of *size* and *frames*: the bytes that the program hands over in a
+	period. They are cut into the fewest equal frames.
+
+*asynchronous* (false)
+	The sender keeps its own time, and hands over at most *frames* frames in any
+	*period*. That need only be longer than a slot. The planner reserves room for
+	some frames at a regular interval, and each takes the first free place. The
+	deadline runs from a message's hand-over to its last frame's arrival. Such a
+	stream takes no *phase*, and its *jitter* is never less than three slots.
+
+*backlog* (*frames*, and at least 4)
+	How many of an asynchronous stream's frames may come early and wait. Further
+	ones are dropped and counted.
 
 *phase* (chosen by the planner)
 	When in the period frames are released.
@@ -114,7 +130,7 @@ At the top level, these hold for every link.
 	a tree.
 
 *mac* (made from the name)
-	The destination address. Each stream needs its own.
+	The destination address. Each stream of a VLAN needs its own.
 
 *vlan* (100), *ethertype* (0x88b5), *priority* (6)
 	The frame's VLAN, type and PCP. At the top level, these hold for every

@@ -6,7 +6,7 @@
 # Slots of 100 us and a period of 10 slots. Odd frames leave in slot 5, even ones in slot 3.
 cat >"$scratch/plan.json" <<'JSON'
 {"slot_ns": 100000,
- "network": {"overhead": 20, "streams": [{"name": "s", "period": "1ms", "frames": 1}]},
+ "network": {"overhead": 20, "streams": [{"name": "s", "period": "1ms", "frames": 1, "vlan": 100}]},
  "streams": [{"name": "s", "mac": "03:00:00:00:00:01", "phase_ns": 0, "send_slot": 3,
 	      "subflows": [{"every": 2, "at": 1, "send_slot": 5}],
 	      "route": [["sw:p1", "b:eth0"], ["a:eth0", "sw:p0"]]}],

@@ -81,7 +81,7 @@ refused_csv '2:17: stream "a": period: "1,000 ms" is ambiguous' <<<"$header"$'\n
 refused_csv '2:17: stream "a": period: "1.000 ms" is ambiguous' <<<"$header"$'\na;plc;drive;128;1.000'
 refused_csv '2:17: stream "a": period: "500" is ambiguous' <<<"${header% *}"$'\na;plc;drive;128;500'
 refused_csv '1:40: two columns give "period"' <<<"$header;Period"
-refused_csv '1:28: column "period [Hz]": unknown unit' <<<"${header/ms/Hz}"
+refused_csv '1:28: column "period [rpm]": unknown unit' <<<"${header/ms/rpm}"
 refused_csv '1:40: column "Deadlin [ms]" is not known; did you mean deadline?' <<<"$header;Deadlin [ms]"
 refused_csv '1:1: the header has no column "size"' <<<"${header/size/length}"
 refused_csv '1:1: found no header' <<<'a;plc;drive;128;1'

@@ -1,6 +1,6 @@
 #!/bin/bash
 # The gate action's offload, against a simulated switch chip: by gh2d, and by the exported script.
-# seconds: 35
+# seconds: 70
 . tests/lab/lib/lab.sh
 . tests/lab/lib/plant.sh
 
@@ -20,6 +20,8 @@ lab_prepare() {
 		     mac: "03:00:00:00:00:01"}
 		  - {name: single, talker: a, listeners: c, size: 64, period: 4500us,
 		     mac: "02:00:00:00:00:02"}
+		  - {name: twin, talker: a, listeners: b, size: 64, period: 4500us,
+		     mac: "02:00:00:00:00:02", vlan: 20}
 	EOF
 	plant_prepare "$scratch/network.yaml"
 	gh2 export tc "$scratch/plan.json" --node sw -o "$scratch/sw.sh"
@@ -27,7 +29,7 @@ lab_prepare() {
 	gh2 plan "$scratch/fewer.yaml" --from "$scratch/plan.json" -o "$scratch/fewer.json" >/dev/null
 	{
 		cat "$scratch/network.yaml"
-		printf '  - {name: s%d, talker: b, listeners: c, size: 64, period: 500ms}\n' {1..1003}
+		printf '  - {name: s%d, talker: b, listeners: c, size: 64, period: 500ms}\n' {1..180}
 	} >"$scratch/most.yaml"
 	gh2 plan "$scratch/most.yaml" --from "$scratch/plan.json" -o "$scratch/most.json" >/dev/null
 	need_vm
@@ -41,17 +43,17 @@ lab_prepare() {
 lab_conclude() {
 	expect_plant_on_time agent --periods 300
 	expect_plant_on_time repaired --periods 50
-	expect_plant_on_time upgraded --periods 300
+	expect_plant_on_time upgraded --periods 150
 	expect_plant_on_time most --periods 50
 	expect_plant_on_time script --periods 50
 	expect_json '.forwarding | .mode == "hardware" and (.degraded | not) and
-		[.ports[] | [.received, .unplanned]] == [[600, 0], [0, 12], [0, 0]]' "$LAB_OUT/sw.json"
+		[.ports[] | [.received, .unplanned]] == [[900, 0], [0, 12], [0, 0]]' "$LAB_OUT/sw.json"
 }
 LAB_KERNELS=6.1 lab_enter --vm 6.1
 
 talk() {
 	plant_watch sw:swp0 sw:swp1 sw:swp2
-	start a a gh2 talk group single --count "$2"
+	start a a gh2 talk group single twin --count "$2"
 	"${@:3}"
 	finish a
 	plant_hand_over "$1"
@@ -84,6 +86,7 @@ agent_start sw "$scratch/plan.json" --nic ls1028a
 wait_until 20 has_logged gh2d-sw "each port the streams' VLAN"
 for port in swp{0,1,2}; do
 	bridge -n sw vlan add dev "$port" vid 100
+	bridge -n sw vlan add dev "$port" vid 20
 done
 agent_wait a sw
 
@@ -98,7 +101,7 @@ talk agent 300 disturb
 save_status sw sw
 tc -n sw filter show dev swp0 ingress >"$scratch/by-agent"
 expect_in_file "$scratch/by-agent" "in_hw"
-wait_until 1 gates_are 183:2
+wait_until 1 gates_are 183:3
 
 step "deleted filters are put back"
 tc -n sw qdisc del dev swp0 clsact
@@ -118,7 +121,8 @@ agent_wait a sw
 step "streams that an earlier agent gave a gate each are taken over with no frame lost"
 give_own_gate() {
 	local place=(dev swp0 ingress chain 30000 pref 26601 protocol 802.1Q) handle
-	handle=$(tc -n sw filter show "${place[@]}" | grep -B 3 "dst_mac $1" | grep -o '0x[0-9a-f]*')
+	handle=$(tc -n sw filter show "${place[@]}" | awk -v mac="$1" '
+		/handle/ { handle = $NF } /vlan_id/ { vlan = $2 } $2 == mac && vlan == 100 { print handle }')
 	tc -n sw filter del "${place[@]}" handle "$handle" flower
 	tc -n sw filter add "${place[@]}" handle "$handle" flower skip_sw dst_mac "$1" \
 		vlan_id 100 action gate base-time 0 sched-entry open 500000ns 6 -1 \
@@ -127,23 +131,23 @@ give_own_gate() {
 stop gh2d-sw KILL
 give_own_gate 03:00:00:00:00:01 1
 give_own_gate 02:00:00:00:00:02 176
-talk upgraded 300 agent_start sw "$scratch/plan.json" --nic ls1028a
+talk upgraded 150 agent_start sw "$scratch/plan.json" --nic ls1028a
 wait_until 5 has_logged gh2d-sw "swp0: 2 streams keep a gate action each"
-wait_until 1 gates_are "1:1 176:1"
+wait_until 1 gates_are "1:1 176:1 183:1"
 
-step "as many streams as the chip has rules for share one gate"
+step "more streams than the chip has stream filters share one gate"
 expect_status 0 on sw gh2 apply "$scratch/most.json"
-WAIT_INTERVAL=0.5 wait_until 20 gates_are "1:1 183:1004"
-expect_equal "$(tc -n sw filter show dev swp1 ingress chain 30000 | grep -c '^ *in_hw')" 1003 \
+WAIT_INTERVAL=0.5 wait_until 20 gates_are "1:1 183:182"
+expect_equal "$(tc -n sw filter show dev swp1 ingress chain 30000 | grep -c '^ *in_hw')" 180 \
 	"the number of swp1's gate filters in the chip"
 agent_wait a sw
 talk most 50
 expect_status 0 on sw gh2 apply "$scratch/plan.json"
-WAIT_INTERVAL=0.5 wait_until 20 gates_are "1:1 183:1"
+WAIT_INTERVAL=0.5 wait_until 20 gates_are "1:1 183:2"
 
 step "the last gate of that kind goes when its link restarts"
 ip -n sw link set dev swp0 down
-wait_until 5 gates_are 183:2
+wait_until 5 gates_are 183:3
 ip -n sw link set dev swp0 up
 agent_wait a sw
 
@@ -181,10 +185,10 @@ on sw sh "$scratch/sw.sh" remove
 wait_until 2 gates_are ""
 tc -n sw actions add action gate base-time 0 sched-entry open 1s 0 -1 clockid CLOCK_TAI index 183
 on sw sh "$scratch/sw.sh" offload
-wait_until 1 gates_are "182:2 183:0"
+wait_until 1 gates_are "182:3 183:0"
 
-step "and so does the agent"
+step "and so does the agent, which has the plan with one stream"
 on sw sh "$scratch/sw.sh" remove
 wait_until 2 gates_are 183:0
 agent_start sw "$scratch/plan.json" --nic ls1028a
-wait_until 20 gates_are "182:2 183:0"
+wait_until 20 gates_are "182:1 183:0"

@@ -22,6 +22,8 @@ def address:
     .name, (.talker | node), (.listeners | list(node)), .size, .frames, .rank,
     (.period, .phase, .deadline, .jitter | optional(amount)), .vlan, .ethertype, .priority,
     (.mac | optional(address)), (.route // [] | list(list(node))))),
+  (.streams | to_entries[] | select(.value.asynchronous) | "asynchronous", .key, .value.backlog),
   (.streams[].name as $name | $plan.streams | map(select(.name == $name))[0] | flag,
     (values | (.mac | address), .phase_ns, .send_slot, (.subflows | list(.every, .at, .send_slot)),
-      (.route | list(.[0] as $from | $ports | index([$from])))))
+      (.route | list(.[0] as $from | $ports | index([$from]))),
+      (.interval_ns, .interval_frames | values)))

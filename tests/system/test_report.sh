@@ -36,6 +36,13 @@ expect_json '(.bars | length) == 16 and (.bars | map(select(contains("724")))) =
 browse --print-to-pdf="$scratch/page.pdf" "file://$scratch/page.html" >/dev/null
 expect_equal "$(head -c 4 "$scratch/page.pdf")" %PDF
 
+step "an asynchronous stream is drawn by its reservation"
+jq -n '{slot: "125us", hosts: ["a", "b"], links: [["a:0", "b:0"]], streams: [{name: "picture",
+	talker: "a", listeners: ["b"], payload: 43000, period: "60Hz", asynchronous: true}]}' >"$scratch/camera.yaml"
+expect_status 0 gh2 plan "$scratch/camera.yaml" -o "$scratch/camera.json"
+use "$scratch/camera.json" picture
+expect_json '(.bars | length) == 21 and .peaks == [{stated: 7625, drawn: 7625, exact: true}]'
+
 step "names stay text"
 name='</script><!--<script><img src=x onerror=alert(1)>&amp;"\ <b>温度'
 jq -n --arg name "$name" '{slot: "1ms", hosts: [$name, "b"], links: [[$name + ":<b>", "b:0"]],

@@ -14,8 +14,8 @@
 static const char usage[] =
 	"usage: judge --link PORT --plan FILE[@SPAN]... [OPTION]... CAPTURE\n"
 	"\n"
-	"Frames are known by their address, and by k in their first 8 payload bytes. Times are\n"
-	"CLOCK_TAI ns, and a SPAN is FROM:UNTIL, either of which may be left out.\n"
+	"Frames are known by their address and VLAN, and by k in their first 8 payload bytes.\n"
+	"Times are CLOCK_TAI ns, and a SPAN is FROM:UNTIL, either of which may be left out.\n"
 	"\n"
 	"  --link PORT         the sending end of the captured link, as node:interface\n"
 	"  --plan FILE[@SPAN]  where spans overlap, a frame may follow either plan\n"
@@ -58,14 +58,14 @@ struct tally {
 struct rule {
 	const char *mac;
 	struct span span;
-	int64_t slot_ns, period_ns, phase_ns, frames, send_slot, overhead, capacity;
+	int64_t slot_ns, period_ns, phase_ns, frames, send_slot, overhead, capacity, vlan;
 	int64_t depth; /* -1: not routed over this link */
 	json_t *subflows;
 	size_t tally;
 };
 
 struct frame {
-	int64_t at_ns, k, bytes;
+	int64_t at_ns, k, bytes, vlan;
 	char mac[MAC_TEXT];
 };
 
@@ -207,6 +207,7 @@ static void add_rule(const json_t *plan, const json_t *placed, struct span span)
 	const json_t *stream = find(json_object_get(network, "streams"), "name", name);
 	struct rule rule = {
 		.mac = text_of(json_object_get(placed, "mac")),
+		.vlan = integer(stream, "vlan"),
 		.span = span,
 		.slot_ns = integer(plan, "slot_ns"),
 		.period_ns = duration_ns(stream, "period"),
@@ -274,7 +275,7 @@ static const struct rule *rule_for(const struct frame *frame)
 	int64_t error;
 
 	for (const struct rule *rule = rules; rule < rules + rule_count; rule++) {
-		if (strcasecmp(rule->mac, frame->mac) != 0)
+		if (strcasecmp(rule->mac, frame->mac) != 0 || rule->vlan != frame->vlan)
 			continue;
 		if (slot_error(rule, frame, &error) && error == 0)
 			return rule;
@@ -375,6 +376,7 @@ static bool decode(const uint8_t *data, uint32_t captured, uint32_t length, stru
 	for (int i = 18; i < 26; i++)
 		k = k << 8 | data[i];
 	frame->k = (int64_t)k;
+	frame->vlan = (data[14] << 8 | data[15]) & 0xfff;
 	frame->bytes = larger((int64_t)length + 4, 64);
 	return true;
 }

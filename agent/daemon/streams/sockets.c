@@ -77,11 +77,18 @@ int socket_for_listener(const struct term *term)
 	uint32_t head = (uint32_t)mac[0] << 24 | (uint32_t)(mac[1] << 16 | mac[2] << 8 | mac[3]);
 	struct sock_filter steps[] = {
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, 0),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, head, 0, 5),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, head, 0, 10),
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, 4),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)(mac[4] << 8 | mac[5]), 0, 3),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)(mac[4] << 8 | mac[5]), 0, 8),
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, 12),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, term->ethertype, 0, 1),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, term->ethertype, 0, 6),
+		/* Another VLAN may have the same address. A switch may have taken the tag off. */
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
+			 (uint32_t)(SKF_AD_OFF + SKF_AD_VLAN_TAG_PRESENT)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, 3, 0),
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)(SKF_AD_OFF + SKF_AD_VLAN_TAG)),
+		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, TAG_VLAN_MASK),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, term->vlan_tag & TAG_VLAN_MASK, 0, 1),
 		BPF_STMT(BPF_RET | BPF_K, UINT16_MAX),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};

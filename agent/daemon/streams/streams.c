@@ -249,6 +249,13 @@ static int equip(struct streams *streams, const struct timetable_source *source,
 			 : equip_listener(stream, &table, reply);
 }
 
+static bool is_asynchronous(const struct plan *plan, const char *name)
+{
+	uint32_t index = plan ? network_find_stream(plan->network, name) : NO_INDEX;
+
+	return index != NO_INDEX && plan->network->streams[index].asynchronous;
+}
+
 int streams_open(struct streams *streams, const struct timetable_source *source, const char *name,
 		 bool is_talker, struct message *reply, struct diag *diag)
 {
@@ -259,6 +266,13 @@ int streams_open(struct streams *streams, const struct timetable_source *source,
 	    timetable_find_stream(source->plans[PLAN_NEXT], source->node, name, is_talker) ==
 		    NO_INDEX)
 		return explain_absence(source, name, is_talker, diag);
+	if (is_asynchronous(source->plans[PLAN_RUNNING], name) ||
+	    is_asynchronous(source->plans[PLAN_NEXT], name))
+		return diag_error(
+			diag, -ENOTSUP,
+			"stream \"%s\" is asynchronous: its slots are reserved, but libgh2 "
+			"cannot open such a stream yet",
+			name);
 	error = equip(streams, source, name, is_talker, reply);
 	if (!error)
 		return 0;

@@ -6,8 +6,6 @@
 
 #include "core/gates/packing.h"
 
-/* Two addresses, the tag, the ethertype and the checksum. */
-#define FRAME_OVERHEAD_BYTES 22
 #define PRIORITY_SHIFT 13
 
 struct maker {
@@ -160,7 +158,7 @@ int timetable_make(const struct timetable_source *source, const char *name, bool
 			timetable_find_stream(source->plans[which], source->node, name, is_talker);
 		struct term *term = &table.terms[table.term_count];
 
-		if (index == NO_INDEX)
+		if (index == NO_INDEX || source->plans[which]->network->streams[index].asynchronous)
 			continue;
 		table.term_count++;
 		error = fill_term(&maker, which, index, is_talker, term);

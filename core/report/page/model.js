@@ -8,7 +8,8 @@
  *   isBound: boolean}} Arc One direction of a link; arc ^ 1 is the other.
  * @typedef {{every: number, at: number, send_slot: number}} Subflow
  * @typedef {{mac: string, phase: number, send: number, latency: number, subflows: Subflow[],
- *   hops: [number, number][]}} Placement A hop is an arc and its depth.
+ *   hops: [number, number][], interval_ns?: number, interval_frames?: number}} Placement
+ *   A hop is an arc and its depth. Only an asynchronous stream has an interval.
  * @typedef {{name: string, talker: number, listeners: number[], size: number, frames: number,
  *   vlan: number, period: number, deadline: number}} Definition
  * @typedef {Definition & {placed: Placement}} Stream
@@ -36,10 +37,11 @@ const arcUse = (arc) => plan.arcs[arc].peak / Math.max(1, plan.arcs[arc].capacit
 const listenerNames = (stream) => stream.listeners.map((node) => plan.nodes[node].name).join(", ");
 
 /** @type {(stream: Stream) => number} */
-const periodSlots = (stream) => stream.period / plan.facts.slot;
+const periodSlots = (stream) => (stream.placed.interval_ns ?? stream.period) / plan.facts.slot;
 
 /** @type {(stream: Stream) => number} */
-const streamBytes = (stream) => stream.frames * (stream.size + plan.facts.overhead);
+const streamBytes = (stream) =>
+  (stream.placed.interval_frames ?? stream.frames) * (stream.size + plan.facts.overhead);
 
 /** @type {(a: number, b: number) => number} */
 const gcd = (a, b) => (b ? gcd(b, a % b) : a);

@@ -24,8 +24,9 @@ const COLUMNS = [
   { heading: "Talker", key: (s) => plan.nodes[s.talker].name },
   { heading: "Listeners", key: listenerNames },
   { heading: "Address", key: (s) => s.placed.mac, isNumber: true },
-  { heading: "Size", key: streamBytes, show: sizeText, isNumber: true },
-  { heading: "Period", key: (s) => s.period, show: (s) => duration(s.period), isNumber: true },
+  { heading: "Size", key: (s) => s.frames * s.size, show: sizeText, isNumber: true },
+  { heading: "Period", key: (s) => s.period, isNumber: true,
+    show: (s) => `${s.placed.interval_ns ? "~" : ""}${duration(s.period)}` },
   { heading: "Send slot", key: (s) => s.placed.send, isNumber: true,
     show: (s) => [...new Set([s.placed.send, ...s.placed.subflows.map((sub) => sub.send_slot)])]
       .map((slot, i) => (i < 3 ? slot : "\u2026")).slice(0, 4).join(", ") },
@@ -85,7 +86,8 @@ class StreamTable {
 
 /** @param {Stream} stream @returns {HTMLElement} */
 function hopTable({ placed }) {
-  const headings = ["From", "To", "Slot", "Crosses after release", "Fullest slot", "Used"];
+  const headings = ["From", "To", "Slot",
+    placed.interval_ns ? "Crosses in interval" : "Crosses after release", "Fullest slot", "Used"];
   const rows = placed.hops.map(([arc, depth]) => {
     const start = (placed.send + depth) * plan.facts.slot - placed.phase;
     return html("tr", "", cell(portName(arc)), cell(portName(arc ^ 1)),
@@ -98,6 +100,18 @@ function hopTable({ placed }) {
   html("tbody", "", ...rows));
 }
 
+/** @param {Stream} stream @returns {[string, string][]} */
+function timingFacts(stream) {
+  const { interval_ns: interval, interval_frames: frames = 0, phase } = stream.placed;
+  const slots = `${periodSlots(stream)}`;
+  if (!interval)
+    return [["Frames", `${sizeText(stream)} every ${duration(stream.period)}`],
+      ["Phase", duration(phase)], ["Slots a period", slots]];
+  return [["Frames", `${sizeText(stream)} in any ${duration(stream.period)}, asynchronous`],
+    ["Reserved", `${sizeText({ ...stream, frames })} every ${duration(interval)}`],
+    ["Slots an interval", slots]];
+}
+
 /** @param {Stream} stream @returns {HTMLElement[]} */
 function streamDetail(stream) {
   const placed = stream.placed;
@@ -106,8 +120,7 @@ function streamDetail(stream) {
   return [
     html("h3", "", stream.name),
     html("dl", "", ...definitions([
-      ["Frames", `${sizeText(stream)} every ${duration(stream.period)}`],
-      ["Phase", duration(placed.phase)], ["Slots a period", `${periodSlots(stream)}`],
+      ...timingFacts(stream),
       ["Latency", duration(placed.latency)], ["Deadline", duration(stream.deadline)],
       ["Address", placed.mac], ["VLAN", `${stream.vlan}`],
     ])),
