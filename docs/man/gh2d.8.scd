@@ -33,9 +33,9 @@ loses no frame. *gh2 teardown* removes everything.
 	The control socket. The default is $GH2_SOCKET, or else /run/gh2/control.
 
 *--ptp-socket* _PATH_
-	The management socket of ptp4l, which must run in the same network namespace.
-	By default the places that linuxptp's releases use are tried. The profile
-	and the domain (0 to 127) are found by trying.
+	The read-write socket (_uds_address_) of ptp4l, which must run in the same
+	network namespace. By default the places that linuxptp's releases use are
+	tried. The profile and the domain (0 to 255) are found by trying.
 
 *--state-dir* _DIR_
 	Where plans are kept. The default is /var/lib/gh2.
@@ -51,7 +51,7 @@ loses no frame. *gh2 teardown* removes everything.
 
 *--keep-tai-offset*
 	Never set the kernel's TAI offset. Otherwise it is set from ptp4l's if it
-	is 0 and PTP carries TAI.
+	is 0 and PTP carries TAI, and from then on follows the grandmaster's.
 
 *--dry-run*
 	Change nothing, and print the equivalent *tc*(8) and *ethtool*(8) commands.

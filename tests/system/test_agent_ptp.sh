@@ -1,10 +1,11 @@
 #!/bin/bash
 # What only linuxptp 4 or a large switch has, against a stand-in for ptp4l. The node only listens,
 # so this needs namespaces but no taprio, and it has no right to touch a clock.
-# seconds: 5
+# seconds: 8
 if [[ ! -v IN_NAMESPACES ]]; then
-	unshare -rnm true 2>/dev/null || { echo "namespaces are not allowed here" && exit 77; }
-	IN_NAMESPACES=yes exec unshare -rnm "$0" "$@"
+	unshare -rnmpf --mount-proc --kill-child true 2>/dev/null ||
+		{ echo "namespaces are not allowed here" && exit 77; }
+	IN_NAMESPACES=yes exec unshare -rnmpf --mount-proc --kill-child "$0" "$@"
 fi
 # shellcheck source=tests/support/shell.sh
 . tests/support/shell.sh
@@ -86,8 +87,32 @@ virtual_clock() {
 	expect_json '.may_send == false and (.waiting_for | test("/dev/ptp9999"))'
 }
 
+# impostor NAME ARGUMENT...: doctor goes by a process's name and command line.
+impostor() {
+	cp "$BASH" "$scratch/$1"
+	"$scratch/$1" -c 'read -r _ <> <(:)' "${@:2}" &
+	started+=($!)
+	wait_until 5 grep -qx "$1" "/proc/$!/comm"
+}
+
+rivals_for_a_clock() {
+	step "doctor names a phc2sys that fights ts2phc for a grandmaster's clock, and counts them"
+	stand_in ptp4l vclock=9999 grandmaster=1
+	impostor phc2sys -a -rr --transportSpecific=1
+	run gh2 doctor --config "$config" --node plc
+	expect_match "ok +phc2sys"
+	impostor ts2phc
+	run gh2 doctor --config "$config" --node plc
+	expect_match "warning +phc2sys .*so does ts2phc"
+	rm "$scratch/phc2sys"
+	impostor phc2sys -s eth0 -w
+	run gh2 doctor --config "$config" --node plc
+	expect_match "warning +phc2sys-count +2 are running"
+}
+
 at_exit end_all
-(($#)) || set -- read_only_socket last_domain many_ports too_many_ports virtual_clock
+(($#)) || set -- read_only_socket last_domain many_ports too_many_ports virtual_clock \
+	rivals_for_a_clock
 for part; do
 	end_all
 	"$part"

@@ -5,6 +5,7 @@
  * usage: ptp4l_stand_in SOCKET INTERFACE [NAME=NUMBER...]
  *
  *   domain, ports   the last port follows, on INTERFACE; the others are masters
+ *   grandmaster     that port is a master too
  *   read_only       as on the socket ptp4lro
  *   vclock          hardware timestamps, on this virtual clock
  *   utc_offset      the grandmaster serves TAI
@@ -29,7 +30,7 @@
 
 struct clock {
 	const char *interface;
-	long domain, ports, read_only, vclock, utc_offset, leap;
+	long domain, ports, grandmaster, read_only, vclock, utc_offset, leap;
 };
 
 static void put(uint8_t *at, size_t bytes, int64_t value)
@@ -65,7 +66,7 @@ static int describe_clock(const struct clock *clock, int id, uint8_t *data)
 		put(data, 8,
 		    clock->leap && today_ns >= DAY - SECOND ? -clock->utc_offset * SECOND : 40);
 		put(data + 8, 8, sync_ns);
-		put(data + 38, 4, 1);
+		put(data + 38, 4, !clock->grandmaster);
 		put(data + 42, 8, 0x020000fffe000001);
 		return 50;
 	default:
@@ -78,7 +79,7 @@ static int describe_port(const struct clock *clock, int id, long port, uint8_t *
 	put(data + 8, 2, port);
 	switch (id) {
 	case 0x2004: /* PORT_DATA_SET */
-		data[10] = port == clock->ports ? 9 : 6;
+		data[10] = port == clock->ports && !clock->grandmaster ? 9 : 6;
 		data[22] = (uint8_t)-3;
 		return 26;
 	case 0xc002: /* PORT_DATA_SET_NP */
@@ -154,6 +155,7 @@ int main(int argc, char **argv)
 		.interface = argv[2],
 		.domain = number(argv + 3, "domain", 0),
 		.ports = number(argv + 3, "ports", 1),
+		.grandmaster = number(argv + 3, "grandmaster", 0),
 		.read_only = number(argv + 3, "read_only", 0),
 		.vclock = number(argv + 3, "vclock", -1),
 		.utc_offset = number(argv + 3, "utc_offset", 0),
