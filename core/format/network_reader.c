@@ -1,4 +1,3 @@
-/* The top level of the network file. */
 #include "core/format/network_reader.h"
 
 #include <errno.h>
@@ -6,7 +5,9 @@
 #include <string.h>
 
 #include "core/base/arith.h"
+#include "core/format/stream_reader.h"
 #include "core/format/stream_table.h"
+#include "core/format/topology_reader.h"
 
 #define HOLDOVER_MAX_NS (24 * DURATION_MAX_NS)
 

@@ -6,6 +6,7 @@
 
 #include "core/base/arith.h"
 #include "core/format/network_reader.h"
+#include "core/format/reader.h"
 #include "core/model/lineage.h"
 #include "core/model/ports.h"
 

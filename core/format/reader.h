@@ -39,6 +39,11 @@ static inline const char *reader_text(const struct reader *reader, const struct 
 	return value_text(reader->document, value);
 }
 
+static inline int order_of(int64_t a, int64_t b)
+{
+	return (a > b) - (a < b);
+}
+
 struct key {
 	const char *name; /* NULL ends a table */
 	bool required;

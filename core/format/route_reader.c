@@ -1,8 +1,9 @@
-/* A stream's listeners and given route: lists of nodes, or one text that names several. */
+#include "core/format/route_reader.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/format/network_reader.h"
+#include "core/format/topology_reader.h"
 
 /* What may stand between names in a text, so that a spreadsheet's cell can hold a list. */
 #define SEPARATORS ",;|>[]\"'\r\n\t"

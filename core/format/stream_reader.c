@@ -1,9 +1,11 @@
-/* The network file's streams, whether it lists them or a CSV file does. */
+#include "core/format/stream_reader.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/base/arith.h"
-#include "core/format/network_reader.h"
+#include "core/format/route_reader.h"
+#include "core/format/topology_reader.h"
 
 #define ETHERTYPE_LEAST 0x0600
 

@@ -10,7 +10,8 @@
 #include "core/format/builder.h"
 #include "core/format/csv.h"
 #include "core/format/nearest.h"
-#include "core/format/network_reader.h"
+#include "core/format/network_file.h"
+#include "core/format/stream_reader.h"
 
 /* Of a header row; one word could be a title. */
 #define LEAST_KNOWN_COLUMNS 2

@@ -1,9 +1,9 @@
-/* The network file's nodes and links. */
+#include "core/format/topology_reader.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/format/nearest.h"
-#include "core/format/network_reader.h"
 #include "core/model/ports.h"
 
 struct listed_node {

@@ -10,7 +10,8 @@
 #include "core/base/arith.h"
 #include "core/format/builder.h"
 #include "core/format/csv.h"
-#include "core/format/network_reader.h"
+#include "core/format/network_file.h"
+#include "core/format/reader.h"
 
 #define NODE_ID_MAX 999999
 #define DELAY_MAX_NS NS_PER_S

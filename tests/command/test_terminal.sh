@@ -84,7 +84,7 @@ expect_status 1 sh -c "gh2 show $plan >/dev/full"
 
 step "the network file's pages name every key"
 keys=$(grep -ohP '\{ "\K[a-z]+(?=", (true|false|\.required))' \
-	core/format/{network,topology,stream}_reader.c core/format/network_reader.h)
+	core/format/{network,topology,stream}_reader.[ch])
 (($(wc -w <<<"$keys") > 25)) || fail "the tables of keys were not found"
 manual=$(<docs/network-file.md) man_page=$(<docs/man/gh2-network.5.scd)
 for key in $keys; do
