@@ -29,15 +29,6 @@ struct format {
 
 static const char *const yang_only[] = { "bridge", "component", "port", "edit-config" };
 
-/* swp2 comes before swp10. */
-static void number_by_name(const struct network *network, uint32_t node, uint32_t *numbers)
-{
-	for_each_port(port, network, node)
-		for_each_port(other, network, node)
-			numbers[port] += strverscmp(interface_of(network, other),
-						    interface_of(network, port)) <= 0;
-}
-
 static int take_port_number(struct job *job, const char *setting, uint32_t *numbers)
 {
 	const char *equals = strrchr(setting, '=');
@@ -63,17 +54,15 @@ static int number_ports(struct job *job, uint32_t *numbers)
 	const struct network *network = job->plan->network;
 	const char *setting;
 
-	number_by_name(network, job->node, numbers);
 	for (int i = 0; (setting = option_nth(job->arguments, "port", i)); i++)
 		if (take_port_number(job, setting, numbers))
 			return -ERANGE;
 	for_each_port(port, network, job->node)
 		for_each_port(other, network, job->node)
-			if (port < other && numbers[port] == numbers[other])
+			if (port < other && numbers[port] && numbers[port] == numbers[other])
 				return diag_error(
 					&job->diag, -ERANGE,
-					"%s and %s would both be port %u; give --port for "
-					"each",
+					"%s and %s would both be port %u; give each its own",
 					interface_of(network, port), interface_of(network, other),
 					numbers[port]);
 	return 0;
@@ -209,7 +198,7 @@ static const struct command_option options[] = {
 	{ "edit-config", 0, NULL, "yang: an <edit-config> request instead of a whole datastore" },
 	{ "bridge", 0, "NAME", "yang: the switch's name for its bridge (default br0)" },
 	{ "component", 0, "NAME", "yang: and for the bridge's component (default: the same)" },
-	{ "port", 0, "NAME=NUMBER", "yang: a port's number (default: 1, 2, ... by name)" },
+	{ "port", 0, "NAME=NUMBER", "yang: the switch's number for a port; give one for each" },
 	{ 0 },
 };
 
@@ -223,7 +212,7 @@ const struct command export_command = {
 		   "  yang  NETCONF configuration, in the IEEE 802.1Q models\n"
 		   "  tc    a script of tc and bridge commands, for a Linux-based switch\n"
 		   "  csv   each stream's address, VLAN, offsets and route\n",
-	.example = "gh2 export yang plan.json --node sw1 --edit-config -o sw1.xml\n"
+	.example = "gh2 export yang plan.json --node sw1 --edit-config --port ge1=1 --port ge2=2\n"
 		   "gh2 export csv plan.json",
 	.options = options,
 	.run = run,

@@ -13,7 +13,7 @@
 
 struct yang_options {
 	const char *bridge, *component; /* as the switch names them */
-	/* For each arc that leaves the node, the switch's number for that port. */
+	/* For each arc that leaves the node, the switch's number for that port; 0 if not known. */
 	const uint32_t *port_numbers;
 	/* An <edit-config> request, without the leaves that describe the device itself. */
 	bool edit_config;

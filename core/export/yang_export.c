@@ -142,8 +142,15 @@ static void put_interfaces(struct document *document)
 	for_each_port(port, network, document->node) {
 		const struct endpoint *far = arc_to(network, port);
 
-		xml_comment(xml, "port %u, cabled to %s:%s", document->options->port_numbers[port],
-			    network->nodes[far->node].name, far->interface);
+		if (document->options->port_numbers[port])
+			xml_comment(xml, "port %u, cabled to %s:%s",
+				    document->options->port_numbers[port],
+				    network->nodes[far->node].name, far->interface);
+		else
+			xml_comment(xml,
+				    "cabled to %s:%s; the static entries lack it, as its number is "
+				    "not known",
+				    network->nodes[far->node].name, far->interface);
 		xml_open(xml, "interface");
 		xml_leaf(xml, "name", "%s", interface_of(network, port));
 		xml_leaf(xml, "type", "ianaift:ethernetCsmacd");
@@ -194,6 +201,8 @@ static void put_forwarding_entry(struct document *document, uint32_t stream)
 	put_mac(xml, "address", plan->placements[stream].mac);
 	xml_leaf(xml, "entry-type", "static");
 	for_each_port(port, plan->network, document->node) {
+		if (!document->options->port_numbers[port])
+			continue;
 		xml_open(xml, "port-map");
 		xml_leaf(xml, "port-ref", "%u", document->options->port_numbers[port]);
 		xml_open(xml, "static-filtering-entries");
@@ -214,7 +223,8 @@ static void put_vlan_entry(struct document *document, int vlan)
 	xml_leaf(xml, "vids", "%d", vlan);
 	xml_leaf(xml, "entry-type", "static");
 	for_each_port(port, document->plan->network, document->node) {
-		if (!port_carries_vlan(document->plan, port, vlan))
+		if (!document->options->port_numbers[port] ||
+		    !port_carries_vlan(document->plan, port, vlan))
 			continue;
 		xml_open(xml, "port-map");
 		xml_leaf(xml, "port-ref", "%u", document->options->port_numbers[port]);
@@ -374,12 +384,38 @@ static int check(const struct plan *plan, uint32_t node, struct diag *diag)
 	return 0;
 }
 
+/* Only the switch knows its numbers, and a wrong one would send streams down another cable. */
+static int check_numbers(const struct document *document, struct diag *diag)
+{
+	const struct network *network = document->plan->network;
+	const char *name = network->nodes[document->node].name;
+	struct text wanted = { 0 };
+	int result = 0;
+
+	for_each_port(port, network, document->node)
+		if (!document->options->port_numbers[port])
+			text_printf(&wanted, " --port %s=NUMBER", interface_of(network, port));
+	if (wanted.failed)
+		result = -ENOMEM;
+	else if (wanted.length && document->options->edit_config)
+		result =
+			diag_error(diag, -ERANGE,
+				   "%s: static entries name ports by number; read each interface's "
+				   "bridge-port/port-number from the switch, and add%s",
+				   name, text_string(&wanted));
+	else if (wanted.length)
+		diag_note(diag, "%s: the static entries leave out ports that have no number; add%s",
+			  name, text_string(&wanted));
+	text_release(&wanted);
+	return result;
+}
+
 int export_yang(const struct plan *plan, uint32_t node, const struct yang_options *options,
 		struct text *out, struct diag *diag)
 {
 	struct document document = { { .out = out }, plan, node, options };
 	struct xml_writer *xml = &document.xml;
-	int result = check(plan, node, diag);
+	int result = check(plan, node, diag) ?: check_numbers(&document, diag);
 
 	if (result)
 		return result;

@@ -176,7 +176,8 @@ or *csv* (each stream's address, VLAN, offsets and route).
 	For *yang*, its name for the bridge's component (the bridge's name).
 
 *--port* _NAME_=_NUMBER_
-	For *yang*, a port's number. By default ports count from 1, by name.
+	For *yang*, the switch's number for a port. *--edit-config* needs one for
+	each port; without it, the static entries leave out ports that have none.
 
 # RUNNING
 

@@ -98,6 +98,11 @@ expect_no_output ls1028a
 chip_plan 1007 64 100ms "slot: 125us"
 expect_stderr "holds 1008 rules, and needs 1007 for the streams that pass it and 2 for their VLANs"
 
+step "yang: no port is given a number that the user did not name"
+expect_status 0 gh2 export yang plan.json --node far --port up=7
+expect_stderr "leave out ports that have no number; add --port down=NUMBER"
+expect_equal "$(grep -o '<port-ref>[0-9]*' "$stdout" | sort -u)" "<port-ref>7" "the ports named"
+
 step "bad usage names its cure, and leaves the output file alone"
 echo kept >out
 refused() {
@@ -112,7 +117,8 @@ refused '"plc" is a host' tc plan.json --node plc
 refused "--bridge is for the yang format" csv plan.json --bridge b
 refused "no port far:left" yang plan.json --node far --port left=3
 refused "NAME=NUMBER" yang plan.json --node far --port up=0
-refused "would both be port 1" yang plan.json --node far --port up=1
+refused "would both be port 1" yang plan.json --node far --port up=1 --port down=1
+refused "and add --port down=NUMBER" yang plan.json --node far --edit-config --port up=1
 refused "1 to 32 characters" yang plan.json --node far --bridge ""
 refused network.yaml csv network.yaml
 plan_with "slot: 1ms" "speed: 10M" "blocking: 100"

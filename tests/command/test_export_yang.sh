@@ -5,6 +5,7 @@
 need yanglint
 models=$(realpath -m "${YANG_MODELS:-../shared/data/yang}")
 [[ -f $models/ieee802-dot1q-sched.yang ]] || skip "no IEEE 802.1Q modules in $models (YANG_MODELS)"
+manual=$PWD/docs/switches.md
 cd "$scratch"
 
 lint() {
@@ -17,7 +18,8 @@ export_network "slot: 125us" "sync: 2us" >network.yaml
 expect_status 0 gh2 plan network.yaml -o plan.json
 
 step "a whole datastore"
-expect_status 0 gh2 export yang plan.json --node "$odd_switch" --port swp10=24 -o switch.xml
+expect_status 0 gh2 export yang plan.json --node "$odd_switch" --port swp10=24 --port swp2=2 \
+	--port "$odd_port=1" -o switch.xml
 expect_status 0 lint -t config -f json switch.xml
 jq 'walk(if type == "object" then with_entries(.key |= sub(".*:"; "")) else . end)' \
 	"$stdout" >read.json
@@ -54,7 +56,7 @@ run lint -t config broken.xml
 ((status != 0)) || fail "yanglint accepted a broken file"
 
 step "an edit-config request, which leaves the device's own leaves alone"
-expect_status 0 gh2 export yang plan.json --node far --edit-config --bridge 'a<b'
+expect_status 0 gh2 export yang plan.json --node far --edit-config --bridge 'a<b' --port up=1 --port down=2
 expect_match '^<rpc xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"'
 expect_stdout "<name>a&lt;b</name>"
 expect_no_output supported-
@@ -62,3 +64,17 @@ expect_no_output bridge-type
 sed '1,/<config>/d; /<\/config>/,$d' "$stdout" >edit.xml
 expect_in_file edit.xml "<gate-parameter-table"
 expect_status 0 lint -t edit edit.xml
+
+step "one address in two VLANs, one stream asynchronous, and no port numbers"
+export_network "slot: 125us" | sed 's/03:00:00:00:00:01/02:00:00:00:00:02/; s/period: 4ms/period: 60Hz, asynchronous: true/' >network.yaml
+expect_status 0 gh2 plan network.yaml -o plan.json
+expect_status 0 gh2 export yang plan.json --node "$odd_switch" -o switch.xml
+expect_status 0 lint -t config -f json switch.xml
+expect_json '[.. | ."filtering-entry"? | arrays[] | [.address, .vids]] ==
+	[["02-00-00-00-00-02", "100"], ["02-00-00-00-00-02", "7"]]'
+
+step "the manual names the revisions that were validated against"
+for module in ieee802-dot1q-{bridge,sched,sched-bridge,psfp,psfp-bridge} ieee802-dot1cb-stream-identification; do
+	revision=$(awk '$1 == "revision" { print $2; exit }' "$models/$module.yang")
+	expect_in_file "$manual" "$module@$revision"
+done
