@@ -11,19 +11,24 @@ struct search {
 	int64_t unpaid[GRAPH_MAX_NODES];
 };
 
-/* Fills `members` with nodes of `open` of which no two meet, and returns how many. */
+/*
+ * Fills `members` with nodes of `open` of which no two meet, and returns how many. Sets `least` to
+ * the least that any of them has unpaid.
+ */
 static ALWAYS_INLINE uint32_t pick_strangers(const struct search *search, const uint64_t *open,
-					     uint16_t *members, uint32_t words)
+					     uint16_t *members, int64_t *least, uint32_t words)
 {
 	uint64_t free[GRAPH_MAX_WORDS];
 	uint32_t count = 0;
 
+	*least = INT64_MAX;
 	memcpy(free, open, words * sizeof(*open));
 	for (uint32_t i = words; i--;) {
 		while (free[i]) {
 			uint32_t node = 64 * i + 63 - (uint32_t)__builtin_clzll(free[i]);
 
 			members[count++] = (uint16_t)node;
+			*least = min64(*least, search->unpaid[node]);
 			free[i] &= ~bit(node);
 			for (uint32_t j = 0; j <= i; j++)
 				free[j] &= ~search->graph->edges[node * words + j];
@@ -41,19 +46,15 @@ static ALWAYS_INLINE int64_t pay_off(struct search *search, uint64_t *open, int6
 				     uint32_t words)
 {
 	uint16_t members[GRAPH_MAX_NODES];
-	int64_t paid = 0;
+	int64_t paid = 0, payment;
 	uint32_t count;
 
 	for (uint32_t i = 0; i < words; i++)
 		for (uint64_t word = open[i]; word; word &= word - 1)
 			search->unpaid[64 * i + lowest_bit(word)] =
 				search->graph->nodes[64 * i + lowest_bit(word)].bytes;
-	while ((count = pick_strangers(search, open, members, words))) {
-		int64_t payment = INT64_MAX;
-
+	while ((count = pick_strangers(search, open, members, &payment, words))) {
 		search->best->steps += count;
-		for (uint32_t i = 0; i < count; i++)
-			payment = min64(payment, search->unpaid[members[i]]);
 		if (payment > allowance - paid)
 			break;
 		paid += payment;

@@ -70,37 +70,68 @@ void hyperflows_sort(struct hyperflow *nodes, uint32_t count)
 	}
 }
 
-/* Joins node `a` to the nodes of one word that come before it. No branch depends on the data. */
-static ALWAYS_INLINE void connect_word(struct hyperflow_graph *graph,
-				       const struct period_table *periods, uint32_t a,
-				       uint32_t word, uint32_t words, bool has_other_kind)
+/* Mirrors a square of 64 by 64 bits, by swapping the corners of ever smaller squares. */
+static void transpose(uint64_t rows[64])
 {
-	const struct sequence sequence = graph->nodes[a].sequence;
-	uint64_t *column = &graph->edges[a / 64], row = 0, a_bit = bit(a);
+	uint64_t mask = UINT32_MAX;
 
-	for (uint32_t b = (uint32_t)min64(a, 64 * word + 64); b-- > 64 * word;) {
-		const struct sequence *other = &graph->nodes[b].sequence;
-		uint64_t meet = has_other_kind ? sequences_meet(periods, &sequence, other)
-					       : known_kinds_meet(periods, &sequence, other);
+	for (uint32_t half = 32; half; half /= 2, mask ^= mask << half) {
+		for (uint32_t first = 0; first < 64; first += 2 * half) {
+			for (uint32_t i = first; i < first + half; i++) {
+				uint64_t differing = (rows[i] >> half ^ rows[i + half]) & mask;
 
-		row = 2 * row + meet;
-		column[b * words] |= a_bit & -meet;
+				rows[i] ^= differing << half;
+				rows[i + half] ^= differing;
+			}
+		}
 	}
-	graph->edges[a * words + word] = row;
+}
+
+/* Which of the nodes from `first` to below `end` meet the sequence. */
+static ALWAYS_INLINE uint64_t find_edges(const struct hyperflow_graph *graph,
+					 const struct period_table *periods,
+					 struct sequence sequence, uint32_t first, uint32_t end,
+					 bool has_other_kind)
+{
+	uint64_t row = 0;
+
+#pragma GCC unroll 4
+	for (const struct hyperflow *node = graph->nodes + end; node-- > graph->nodes + first;)
+		row = 2 * row + (has_other_kind
+					 ? sequences_meet(periods, &sequence, &node->sequence)
+					 : known_kinds_meet(periods, &sequence, &node->sequence));
+	return row;
+}
+
+/* Joins the nodes of word `high` to those of word `low` that come before them, and back. */
+static void connect_words(struct hyperflow_graph *graph, const struct period_table *periods,
+			  uint32_t high, uint32_t low)
+{
+	uint32_t count = (uint32_t)min64(64, graph->count - 64 * high), words = graph->words;
+	uint64_t rows[64] = { 0 };
+
+	for (uint32_t i = 0; i < count; i++) {
+		uint32_t node = 64 * high + i, end = (uint32_t)min64(node, 64 * low + 64);
+		struct sequence sequence = graph->nodes[node].sequence;
+
+		rows[i] = period_table_is_full(periods)
+				  ? find_edges(graph, periods, sequence, 64 * low, end, true)
+				  : find_edges(graph, periods, sequence, 64 * low, end, false);
+		graph->edges[node * words + low] = rows[i];
+	}
+	transpose(rows);
+	for (uint32_t i = 0; i < (low == high ? count : 64); i++) {
+		uint64_t *edges = &graph->edges[(64 * low + i) * words + high];
+
+		*edges = rows[i] | (low == high ? *edges : 0);
+	}
 }
 
 void hyperflow_graph_connect(struct hyperflow_graph *graph, const struct period_table *periods)
 {
-	uint32_t words = graph->words = graph->count > 64 ? (graph->count + 63) / 64 : 1;
-	bool has_other_kind = period_table_is_full(periods);
-
+	graph->words = graph->count > 64 ? (graph->count + 63) / 64 : 1;
 	hyperflows_sort(graph->nodes, graph->count);
-	memset(graph->edges, 0, graph->count * words * sizeof(graph->edges[0]));
-	for (uint32_t a = 1; a < graph->count; a++) {
-		if (words == 1 && !has_other_kind)
-			connect_word(graph, periods, a, 0, 1, false);
-		else
-			for (uint32_t word = 0; 64 * word < a; word++)
-				connect_word(graph, periods, a, word, words, has_other_kind);
-	}
+	for (uint32_t high = 0; high < graph->words; high++)
+		for (uint32_t low = 0; low <= high; low++)
+			connect_words(graph, periods, high, low);
 }

@@ -16,6 +16,12 @@
 #define THRIFTY_GRAPH 96
 #define THRIFTY_SEARCH_STEPS 4000
 
+static void forget_recent_cliques(struct lane *lane)
+{
+	free(lane->recent);
+	lane->recent = NULL;
+}
+
 void link_load_clear(struct link_load *load, const struct probe *probe)
 {
 	for (uint32_t i = 0; load->lanes && i < probe->lane_count; i++) {
@@ -23,6 +29,7 @@ void link_load_clear(struct link_load *load, const struct probe *probe)
 
 		lane->count = lane->in_cliques = 0;
 		lane->bytes = 0;
+		forget_recent_cliques(lane);
 	}
 	*load = (struct link_load){ .lanes = load->lanes, .table = load->table };
 }
@@ -32,6 +39,7 @@ void link_load_release(struct link_load *load, const struct probe *probe)
 	for (uint32_t i = 0; load->lanes && i < probe->lane_count; i++) {
 		free(load->lanes[i].occupants);
 		free(load->lanes[i].cliques);
+		free(load->lanes[i].recent);
 	}
 	free(load->lanes);
 	slot_table_release(&load->table);
@@ -131,6 +139,23 @@ static void add_to_table_alone(struct link_load *load, struct probe *probe,
 		probe->out_of_memory = true;
 }
 
+static struct occupant_set find_neighbours(const struct lane *lane, struct probe *probe,
+					   struct sequence sequence)
+{
+	struct occupant_set neighbours = { 0 };
+
+	for (uint32_t first = 0; first < lane->count; first += 64) {
+		uint64_t word = 0;
+
+		for (uint32_t i = (uint32_t)min64(lane->count, first + 64); i-- > first;)
+			word = 2 * word + sequences_meet(probe->periods, &sequence,
+							 &lane->occupants[i].sequence);
+		neighbours.words[first / 64] = word;
+	}
+	probe->steps += 2 + lane->count / 8;
+	return neighbours;
+}
+
 void link_load_add(struct link_load *load, struct probe *probe, const struct occupant *occupant)
 {
 	struct lane *lane;
@@ -148,6 +173,13 @@ void link_load_add(struct link_load *load, struct probe *probe, const struct occ
 	}
 	if (!knows_period(load, &occupant->sequence))
 		learn_period(load, probe, &occupant->sequence);
+	if (lane->count == RECENT_MAX_OCCUPANTS)
+		forget_recent_cliques(lane);
+	if (lane->recent) {
+		struct occupant_set neighbours = find_neighbours(lane, probe, occupant->sequence);
+
+		recent_cliques_add(lane->recent, lane->count, &neighbours);
+	}
 	lane->occupants[lane->count++] = *occupant;
 	load->count++;
 	count_in(load, probe, lane, occupant, 1);
@@ -168,6 +200,8 @@ void link_load_remove(struct link_load *load, struct probe *probe, const struct 
 		assert(at > 0);
 	probe->steps += (lane->count - at) / ENTRIES_PER_STEP;
 	lane->occupants[at] = lane->occupants[--lane->count];
+	if (lane->recent)
+		recent_cliques_remove(lane->recent, at, lane->count);
 	lane->in_cliques = CLIQUES_GIVEN_UP; /* Theorem 1 only adds */
 	load->count--;
 	count_in(load, probe, lane, occupant, -1);
@@ -320,6 +354,79 @@ static int64_t peak_by_search(const struct occupant *occupants, uint32_t count, 
 	return left_out + search_graph(probe, interest);
 }
 
+/* Keeps the clique of the last search, grown by all others of the lane that can join it. */
+static void keep_clique(struct lane *lane, struct probe *probe)
+{
+	struct occupant_set clique = { 0 }, candidates;
+
+	if (!probe->keeps_recent_cliques || lane->count > RECENT_MAX_OCCUPANTS)
+		return;
+	if (!lane->recent)
+		lane->recent = calloc(1, sizeof(*lane->recent));
+	if (!lane->recent) {
+		probe->out_of_memory = true;
+		return;
+	}
+	bitset_fill(candidates.words, RECENT_WORDS, lane->count);
+	BITSET_FOR_EACH(node, probe->clique.members, probe->graph.words) {
+		struct occupant_set neighbours =
+			find_neighbours(lane, probe, probe->graph.nodes[node].sequence);
+
+		bitset_and(candidates.words, candidates.words, neighbours.words, RECENT_WORDS);
+	}
+	BITSET_FOR_EACH(index, candidates.words, RECENT_WORDS) {
+		const struct sequence *sequence = &lane->occupants[index].sequence;
+		bool meets_all = true;
+
+		BITSET_FOR_EACH(member, clique.words, RECENT_WORDS)
+			meets_all &= sequences_meet(probe->periods, sequence,
+						    &lane->occupants[member].sequence);
+		if (meets_all)
+			bitset_add(clique.words, index);
+	}
+	recent_cliques_promote(lane->recent, RECENT_CLIQUES - 1, clique);
+}
+
+/* A clique that passes the ceiling comes first from now on. */
+static int64_t recall_peak(struct lane *lane, struct probe *probe, struct sequence sequence,
+			   int64_t ceiling)
+{
+	int64_t peak = 0;
+
+	for (uint32_t i = 0; lane->recent && i < RECENT_CLIQUES; i++) {
+		const struct occupant_set *clique = &lane->recent->cliques[i];
+		int64_t bytes = 0;
+
+		for (uint32_t word = 0; 64 * word < lane->count; word++) {
+			for (uint64_t rest = clique->words[word]; rest; rest &= rest - 1) {
+				const struct occupant *member =
+					&lane->occupants[64 * word + lowest_bit(rest)];
+
+				bytes += member->bytes &
+					 -(uint32_t)sequences_meet(probe->periods, &sequence,
+								   &member->sequence);
+			}
+		}
+		probe->steps += 4;
+		if (bytes > ceiling) {
+			recent_cliques_promote(lane->recent, i, *clique);
+			return bytes;
+		}
+		peak = max64(peak, bytes);
+	}
+	return peak;
+}
+
+int64_t link_load_recall_peak(struct link_load *load, struct probe *probe,
+			      const struct sequence *sequence, int64_t ceiling)
+{
+	if (load->has_table)
+		return peak_by_table(load, probe, sequence, ceiling);
+	if (!load->count)
+		return 0;
+	return recall_peak(link_load_lane(load, probe, sequence->slot), probe, *sequence, ceiling);
+}
+
 int64_t link_load_peak_along(struct link_load *load, struct probe *probe,
 			     const struct sequence *sequence, struct interest interest)
 {
@@ -347,7 +454,10 @@ int64_t link_load_peak_along(struct link_load *load, struct probe *probe,
 		probe->steps += lane->count + lane->cliques->clique_count;
 		return clique_set_peak(lane->cliques, probe->periods, sequence);
 	}
-	return peak_by_search(lane->occupants, lane->count, probe, sequence, interest);
+	bytes = peak_by_search(lane->occupants, lane->count, probe, sequence, interest);
+	if (bytes > interest.ceiling)
+		keep_clique(lane, probe);
+	return bytes;
 }
 
 bool lane_build_graph(const struct lane *lane, struct probe *probe)

@@ -7,6 +7,7 @@
 
 #include "core/gh2/clique_set.h"
 #include "core/gh2/heaviest_clique.h"
+#include "core/gh2/recent_cliques.h"
 #include "core/gh2/slot_table.h"
 
 enum peak_way {
@@ -32,7 +33,8 @@ struct lane {
 	uint32_t count, capacity;
 	int64_t bytes; /* of all occupants */
 	struct clique_set *cliques;
-	uint32_t in_cliques; /* how many occupants, from the first; or CLIQUES_GIVEN_UP */
+	uint32_t in_cliques;	       /* how many occupants, from the first; or CLIQUES_GIVEN_UP */
+	struct recent_cliques *recent; /* or NULL */
 };
 
 struct link_load {
@@ -57,6 +59,7 @@ struct probe {
 	/* Links keep no occupants: flows may only be added, within capacity, and peaks asked for.
 	 */
 	bool tables_alone;
+	bool keeps_recent_cliques;
 	/* Work done, in units of a few nanoseconds. It stands in for a clock in every budget. */
 	int64_t steps;
 	int64_t search_steps; /* the most for one search, before it settles for a bound */
@@ -103,7 +106,14 @@ void link_load_give_up_table(struct link_load *load, struct probe *probe);
 int64_t link_load_peak_along(struct link_load *load, struct probe *probe,
 			     const struct sequence *sequence, struct interest interest);
 
-/* The same for all slots of one lane, without a table. */
+/*
+ * A quick lower bound on that, from the table or the recent cliques. It may stop at the first
+ * answer above the ceiling.
+ */
+int64_t link_load_recall_peak(struct link_load *load, struct probe *probe,
+			      const struct sequence *sequence, int64_t ceiling);
+
+/* The peak of all slots of one lane, without a table. */
 int64_t lane_peak(const struct lane *lane, struct probe *probe, struct interest interest);
 
 /* Builds the probe's graph from a whole lane. False if it has too many hyper-flows. */

@@ -58,6 +58,7 @@ struct schedule *schedule_create(const struct problem *problem)
 	schedule->owns_periods = true;
 	for (uint32_t i = 0; i < problem->flow_count; i++)
 		period_kind(periods, problem->flows[i].period);
+	schedule->own_kinds = periods->count;
 	schedule_reload(schedule);
 	return schedule;
 }
@@ -210,6 +211,22 @@ bool schedule_fits_hop(struct schedule *schedule, const struct flow *flow, struc
 	return has_room(schedule, hop.arc, &sequence, flow->bytes);
 }
 
+static bool is_known_full(struct schedule *schedule, const struct flow *flow, struct piece piece,
+			  struct sequence sequence, uint32_t *at)
+{
+	for (uint32_t left = flow->route.hop_count; left; left--) {
+		struct hop hop = flow->route.hops[*at];
+		int64_t room = schedule->problem.capacities[hop.arc] - flow->bytes;
+
+		sequence.slot = piece_slot(flow, piece, hop.depth);
+		if (link_load_recall_peak(&schedule->loads[hop.arc], &schedule->probe, &sequence,
+					  room) > room)
+			return true;
+		*at = *at + 1 < flow->route.hop_count ? *at + 1 : 0;
+	}
+	return false;
+}
+
 bool schedule_first_fit(struct schedule *schedule, const struct flow *flow, struct piece *piece,
 			uint32_t end)
 {
@@ -219,10 +236,12 @@ bool schedule_first_fit(struct schedule *schedule, const struct flow *flow, stru
 
 	/* The hop that was full at one offset is asked first at the next. */
 	while (piece->offset < end) {
+		bool is_full = !passed && schedule->probe.keeps_recent_cliques &&
+			       is_known_full(schedule, flow, *piece, sequence, &at);
 		struct hop hop = flow->route.hops[at];
 
 		sequence.slot = piece_slot(flow, *piece, hop.depth);
-		if (has_room(schedule, hop.arc, &sequence, flow->bytes)) {
+		if (!is_full && has_room(schedule, hop.arc, &sequence, flow->bytes)) {
 			if (++passed == count)
 				return true;
 			at = at + 1 < count ? at + 1 : 0;

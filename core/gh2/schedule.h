@@ -37,6 +37,8 @@ struct schedule {
 	uint32_t spare_count;
 	struct probe probe;
 	bool owns_periods;
+	uint32_t
+		own_kinds; /* how many of the periods are the flows' own; the rest are sub-flows' */
 	/* A search for an offset gives up after this many steps, or when the probe's pass the last.
 	 */
 	int64_t placing_steps, last_step;

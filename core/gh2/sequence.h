@@ -50,7 +50,8 @@ static inline bool period_table_is_full(const struct period_table *table)
 static inline bool known_kinds_meet(const struct period_table *table, const struct sequence *a,
 				    const struct sequence *b)
 {
-	uint64_t distance = (uint32_t)abs((int32_t)a->slot - (int32_t)b->slot);
+	/* A period more changes nothing modulo the gcd, and keeps it above 0. */
+	uint64_t distance = b->slot + (a->period - a->slot);
 	uint64_t inverse = table->inverse[a->kind][b->kind];
 
 	/* For a gcd of 1 the inverse wraps to 0, and so does the product. */

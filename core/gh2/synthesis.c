@@ -1,8 +1,10 @@
 #include "core/gh2/synthesis.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/gh2/bron_kerbosch.h"
+#include "core/gh2/factored_table.h"
 #include "core/gh2/workers.h"
 
 #define CLIQUES_PER_LANE 8
@@ -10,6 +12,10 @@
 #define PEAK_MOST_STEPS (1 << 21)
 /* Starting a thread takes about as long as examining this many flows. */
 #define FLOWS_PER_THREAD 500
+/* Searching for a link's peak takes about as long as this many entries for each of its flows. */
+#define FACTORED_ENTRIES_PER_FLOW 128
+/* The search of a larger lane may settle for a bound, on which the first release's plans rest. */
+#define SCREENED_LANE 128
 
 struct job {
 	struct schedule *schedule;
@@ -137,12 +143,60 @@ static uint32_t work_on(const struct link_load *load)
 	return load->hyperperiod <= 128 * (int64_t)load->count ? load->count / 32 : load->count / 4;
 }
 
+static int64_t factored_peak(const struct factoring *factoring, int32_t *table,
+			     const struct link_load *load, uint32_t lane_count)
+{
+	memset(table, 0, factoring->entries * sizeof(*table));
+	for (const struct lane *lane = load->lanes; lane < load->lanes + lane_count; lane++)
+		for (uint32_t i = 0; i < lane->count; i++)
+			factored_table_fill(factoring, table, &lane->occupants[i].sequence,
+					    (int32_t)lane->occupants[i].bytes);
+	return factored_table_finish(factoring, table);
+}
+
+static bool is_worth_screening(const struct link_load *load, const struct factoring *factoring,
+			       uint32_t lane_count)
+{
+	if (load->has_table || load->hyperperiod <= factoring->entries || load->bytes > INT32_MAX ||
+	    load->count <= factoring->entries / FACTORED_ENTRIES_PER_FLOW)
+		return false;
+	for (uint32_t i = 0; i < lane_count; i++)
+		if (load->lanes[i].count > SCREENED_LANE)
+			return false;
+	return true;
+}
+
+/* A link that a factored table shows to be sound needs no graph. */
+static void screen_links(struct schedule *schedule, struct link_synthesis *links)
+{
+	struct probe *probe = &schedule->probe;
+	struct factoring factoring;
+	int32_t *table;
+
+	if (probe->way != PEAK_AUTO ||
+	    !factoring_make(&factoring, probe->periods, probe->periods->count))
+		return;
+	table = calloc(factoring.entries, sizeof(*table));
+	probe->out_of_memory |= !table;
+	for (uint32_t arc = 0; table && arc < schedule->problem.arc_count; arc++) {
+		struct link_load *load = &schedule->loads[arc];
+
+		if (links[arc].is_sound || !is_worth_screening(load, &factoring, probe->lane_count))
+			continue;
+		load->peak = factored_peak(&factoring, table, load, probe->lane_count);
+		links[arc].is_sound = load->peak_is_known =
+			load->peak <= schedule->problem.capacities[arc];
+	}
+	free(table);
+}
+
 uint32_t synthesis_find_overflow(struct schedule *schedule, struct link_synthesis *links)
 {
 	struct job job = { .schedule = schedule, .links = links };
 	uint32_t overflowing = 0, work = 0;
 
 	synthesis_release_cliques(links, schedule->problem.arc_count);
+	screen_links(schedule, links);
 	for (uint32_t arc = 0; arc < schedule->problem.arc_count; arc++)
 		work += links[arc].is_sound ? 0 : work_on(&schedule->loads[arc]);
 	run_on_links(&job, examine_link, work);

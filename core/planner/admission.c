@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/gh2/factored_pass.h"
 #include "core/gh2/fits.h"
 #include "core/gh2/hfg.h"
 #include "core/gh2/subflow.h"
@@ -18,6 +19,12 @@
 /* Where no slot table would fit, every answer takes a search, and a step lasts longer. */
 #define COSTLY_EXCHANGE_STEPS 1200
 #define COSTLY_PLACING_STEPS 15000 /* for one offset */
+
+/* The search goes on while a round gains one flow for this many that are left. */
+#define GAINING_ONE_IN 6
+/* With so few left, a round that gains nothing may just have been unlucky. */
+#define FEW_LEFT 6
+#define FRUITLESS_ROUNDS 2
 
 /* Tables this short take memory in proportion to the network. */
 #define SHORT_TABLE_SLOTS 65536
@@ -158,9 +165,24 @@ static bool follow_patiently(struct schedule *schedule, const struct recipe *rec
 	return is_exact;
 }
 
-/* Only an exact pass is a match for the baseline. Tables are the last resort: they are large. */
+static bool has_one_rank(const struct schedule *schedule)
+{
+	for (uint32_t i = 1; i < schedule->problem.flow_count; i++)
+		if (schedule->flows[i].rank != schedule->flows[0].rank)
+			return false;
+	return true;
+}
+
+/*
+ * Only an exact pass is a match for the baseline. Whole tables are the last resort: they are large.
+ * They also take the ranks in order, so only with one rank do all ways give the same offsets.
+ */
 static void follow_exactly(struct schedule *schedule, const struct recipe *recipe, bool *by_search)
 {
+	if (schedule->problem.way == PEAK_AUTO && has_one_rank(schedule) &&
+	    factored_pass_run(schedule, recipe->order,
+			      (struct goal){ recipe->goal, RHO_WHOLE / 2 }))
+		return;
 	*by_search = *by_search && follow_patiently(schedule, recipe);
 	if (!*by_search && !follow_over_tables(schedule, recipe))
 		admission_start_afresh(schedule, recipe);
@@ -232,14 +254,14 @@ void admission_fill_gaps(const struct planning *planning, struct schedule *sched
 }
 
 static void exchange(const struct planning *planning, struct schedule *schedule,
-		     int64_t steps_per_flow, struct admission_log *log)
+		     int64_t steps_per_flow, uint32_t round, struct admission_log *log)
 {
 	uint32_t waiting = count_waiting(schedule);
 
 	if (!waiting)
 		return;
 	planning_announce(planning, "moving streams aside");
-	exchange_run(planning, schedule, budget(planning, schedule, steps_per_flow));
+	exchange_run(planning, schedule, budget(planning, schedule, steps_per_flow), round);
 	log->exchanged += waiting - count_waiting(schedule);
 }
 
@@ -252,12 +274,27 @@ static void move_whole(struct schedule *schedule, struct admission_log *log)
 	log->moved_whole += waiting - count_waiting(schedule);
 }
 
+static void record_gain(const struct schedule *schedule, uint32_t waiting_before,
+			struct admission_log *log)
+{
+	log->left = count_waiting(schedule);
+	log->last_gain = waiting_before - log->left;
+}
+
 static void improve(const struct planning *planning, struct schedule *schedule,
 		    struct admission_log *log)
 {
+	uint32_t waiting = count_waiting(schedule);
+
 	exchange(planning, schedule,
-		 tables_would_fit(schedule) ? EXCHANGE_STEPS : COSTLY_EXCHANGE_STEPS, log);
+		 tables_would_fit(schedule) ? EXCHANGE_STEPS : COSTLY_EXCHANGE_STEPS, 0, log);
 	admission_fill_gaps(planning, schedule, log);
+	record_gain(schedule, waiting, log);
+}
+
+bool admission_is_promising(const struct admission_log *log)
+{
+	return log->left && (log->left <= FEW_LEFT || GAINING_ONE_IN * log->last_gain >= log->left);
 }
 
 void admission_extend(const struct planning *planning, struct schedule *schedule,
@@ -282,11 +319,28 @@ void admission_run(const struct planning *planning, struct schedule *schedule,
 	move_whole(schedule, log);
 	/* A few stragglers are placed sooner than everything is placed afresh. */
 	if (count_waiting(schedule) <= schedule->problem.flow_count / 64)
-		exchange(planning, schedule, STRAGGLER_STEPS, log);
+		exchange(planning, schedule, STRAGGLER_STEPS, 0, log);
 	if (!count_waiting(schedule))
 		return;
 	try_recipes(planning, schedule, log);
 	improve(planning, schedule, log);
+}
+
+void admission_persist(const struct planning *planning, struct schedule *schedule,
+		       struct admission_log *log)
+{
+	uint32_t fruitless = 0;
+
+	schedule->probe.keeps_recent_cliques = true;
+	for (uint32_t round = 1; admission_is_promising(log) && fruitless < FRUITLESS_ROUNDS;
+	     round++) {
+		uint32_t waiting = count_waiting(schedule);
+
+		exchange(planning, schedule, EXCHANGE_STEPS, round, log);
+		record_gain(schedule, waiting, log);
+		fruitless += !log->last_gain;
+	}
+	schedule->probe.keeps_recent_cliques = false;
 }
 
 static void describe_gain(struct diag *diag, uint32_t count, const char *means)
@@ -318,4 +372,9 @@ void admission_describe(const struct admission_log *log, const struct planner_op
 	describe_gain(diag, log->exchanged, "moving others aside");
 	describe_gain(diag, log->split, "splitting them into sub-flows");
 	describe_gain(diag, log->rerouted, "giving them another route");
+	if (log->left && log->last_gain)
+		diag_note(diag,
+			  "The search stopped when a round gained %u with %u left; --effort "
+			  "lengthens its rounds.",
+			  log->last_gain, log->left);
 }

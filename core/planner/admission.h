@@ -20,6 +20,7 @@ struct admission_log {
 	uint32_t gained_afresh;
 	uint32_t split, rerouted, exchanged;
 	uint32_t made_way;
+	uint32_t last_gain, left; /* of the latest round of local search */
 	bool by_rank;
 };
 
@@ -35,6 +36,15 @@ void admission_run(const struct planning *planning, struct schedule *schedule,
 /* Builds on the flows that are placed: they may move, and unless required, be traded. */
 void admission_extend(const struct planning *planning, struct schedule *schedule,
 		      struct admission_log *log);
+
+/*
+ * After one of those two, searches on for as long as that gains. It comes last of all, so that a
+ * network which is admitted whole without it keeps the plan that the first release gave it.
+ */
+void admission_persist(const struct planning *planning, struct schedule *schedule,
+		       struct admission_log *log);
+/* Whether that would do anything. */
+bool admission_is_promising(const struct admission_log *log);
 
 /* Gives waiting flows, the most important first, what room there is without touching others. */
 void admission_fill_gaps(const struct planning *planning, struct schedule *schedule,

@@ -30,7 +30,8 @@ static bool complete_by_exchange(const struct balance *balance, struct schedule 
 {
 	exchange_run(balance->planning, schedule,
 		     EXCHANGE_STEPS_PER_FLOW * max64(schedule->problem.flow_count, 100) *
-			     balance->planning->options->effort);
+			     balance->planning->options->effort,
+		     0);
 	return is_complete(schedule);
 }
 

@@ -22,7 +22,8 @@ struct exchange {
 	struct schedule *schedule;
 	uint64_t random;
 	uint32_t newcomer, dropped;
-	bool ignores_cost;
+	uint32_t last_entrant; /* in later rounds: who came in last, and so is not traded next */
+	bool ignores_cost, is_later_round;
 	struct journal journal;
 	struct crowd crowd;
 };
@@ -97,7 +98,7 @@ static bool drop_one(struct exchange *exchange, int64_t excess)
 
 		cost += (cost >> 8) * prng_below(&exchange->random, COST_SLACK);
 		if (index == exchange->newcomer || flows[index].pinned || flows[index].required ||
-		    flows[index].bytes < excess || cost < best)
+		    index == exchange->last_entrant || flows[index].bytes < excess || cost < best)
 			continue;
 		best = cost;
 		victim = index;
@@ -130,7 +131,7 @@ static bool clear_overflow(struct exchange *exchange)
 }
 
 static uint32_t count_full_hops(struct schedule *schedule, const struct flow *flow, uint32_t offset,
-				uint32_t enough)
+				int64_t enough)
 {
 	uint32_t full = 0;
 
@@ -140,18 +141,38 @@ static uint32_t count_full_hops(struct schedule *schedule, const struct flow *fl
 	return full;
 }
 
-/* Of a few offsets, the one with the fewest full links. */
+/* At least this many bytes would have to give way. */
+static int64_t recall_excess(struct schedule *schedule, const struct flow *flow, uint32_t offset)
+{
+	int64_t excess = 0;
+
+	for (uint32_t i = 0; i < flow->route.hop_count; i++) {
+		struct hop hop = flow->route.hops[i];
+		struct sequence sequence = schedule_sequence(
+			schedule, flow, (struct piece){ 1, 0, offset }, hop.depth);
+		int64_t peak = link_load_recall_peak(&schedule->loads[hop.arc], &schedule->probe,
+						     &sequence, INT64_MAX);
+
+		excess += max64(peak + flow->bytes - schedule->problem.capacities[hop.arc], 0);
+	}
+	return excess;
+}
+
+/* Of a few offsets, the one with the fewest full links, or in later rounds the least excess. */
 static uint32_t choose_offset(struct exchange *exchange, const struct flow *flow)
 {
 	uint32_t window = flow_window(flow), start = prng_below(&exchange->random, window);
-	uint32_t best = start, fewest = UINT32_MAX;
+	uint32_t best = start;
+	int64_t least = INT64_MAX;
 
-	for (uint32_t i = 0; i < min64(window, OFFSETS_COMPARED) && fewest; i++) {
+	for (uint32_t i = 0; i < min64(window, OFFSETS_COMPARED) && least; i++) {
 		uint32_t offset = (start + i) % window;
-		uint32_t full = count_full_hops(exchange->schedule, flow, offset, fewest);
+		int64_t cost = exchange->is_later_round
+				       ? recall_excess(exchange->schedule, flow, offset)
+				       : count_full_hops(exchange->schedule, flow, offset, least);
 
-		if (full < fewest) {
-			fewest = full;
+		if (cost < least) {
+			least = cost;
 			best = offset;
 		}
 	}
@@ -184,6 +205,8 @@ static uint32_t force_in(struct exchange *exchange, uint32_t index)
 			journal_undo(&exchange->journal, schedule, 0);
 		return index;
 	}
+	if (exchange->is_later_round)
+		exchange->last_entrant = index;
 	return exchange->dropped == NO_INDEX || find_room(exchange, exchange->dropped)
 		       ? NO_INDEX
 		       : exchange->dropped;
@@ -219,9 +242,14 @@ static void search(struct exchange *exchange, uint32_t *waiting, uint32_t count,
 	}
 }
 
-void exchange_run(const struct planning *planning, struct schedule *schedule, int64_t most_steps)
+void exchange_run(const struct planning *planning, struct schedule *schedule, int64_t most_steps,
+		  uint32_t round)
 {
-	struct exchange exchange = { .planning = planning, .schedule = schedule };
+	struct exchange exchange = { .planning = planning,
+				     .schedule = schedule,
+				     .random = round,
+				     .last_entrant = NO_INDEX,
+				     .is_later_round = round > 0 };
 	uint32_t count;
 	uint32_t *waiting = flow_order_waiting(schedule->flows, schedule->problem.flow_count,
 					       ORDER_COST_UP, &count);

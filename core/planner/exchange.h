@@ -10,8 +10,10 @@
 
 /*
  * Never lowers the number of flows placed, nor drops a required one. It ends early if half the
- * steps pass without a gain.
+ * steps pass without a gain. Rounds after round 0 make other choices, and never trade two flows
+ * back and forth.
  */
-void exchange_run(const struct planning *planning, struct schedule *schedule, int64_t most_steps);
+void exchange_run(const struct planning *planning, struct schedule *schedule, int64_t most_steps,
+		  uint32_t round);
 
 #endif

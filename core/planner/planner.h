@@ -7,7 +7,7 @@
 #include "core/model/plan.h"
 
 /* Goes up with any release that gives a network other offsets. */
-#define PLANNER_REVISION 1
+#define PLANNER_REVISION 2
 
 enum planner_method {
 	METHOD_AUTO, /* GH2, and then whatever admits more */

@@ -1,6 +1,7 @@
 #include "core/planner/ranks.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Each costs a whole admission. Later ranks take the gaps that are left, in order. */
 #define THOROUGH_RANKS 16
@@ -10,6 +11,14 @@ struct tier {
 	struct problem problem;
 	const struct flow *untouched; /* the whole problem's flows, before any was tried */
 	uint32_t *origins;	      /* each flow's index in the whole problem */
+	bool persists;		      /* see admission_persist() */
+	bool is_promising;	      /* persisting would have done something */
+};
+
+/* How far admission rank by rank has come. */
+struct progress {
+	int64_t rank; /* the last that was done, or -1 */
+	int count;
 };
 
 static void select_tier(struct tier *tier, const struct problem *whole, uint32_t rank, bool afresh)
@@ -63,6 +72,9 @@ static int solve_tier(const struct planning *planning, const struct problem *who
 		admission_run(planning, schedule, &log);
 	else
 		admission_extend(planning, schedule, &log);
+	tier->is_promising |= admission_is_promising(&log);
+	if (tier->persists)
+		admission_persist(planning, schedule, &log);
 	error = schedule_error(schedule);
 	schedule_destroy(schedule);
 	adopt_if_better(tier, whole, rank);
@@ -105,21 +117,61 @@ static bool has_more_ranks_than(const struct problem *problem, int count)
 	return rank >= 0;
 }
 
-static int admit_rank_by_rank(const struct planning *planning, const struct problem *whole,
-			      const struct flow *untouched)
+static bool is_whole_up_to(const struct problem *problem, int64_t rank)
 {
-	struct tier tier = { *whole, untouched, calloc(whole->flow_count, sizeof(*tier.origins)) };
-	int64_t rank = -1;
-	int error = 0;
+	for (uint32_t i = 0; i < problem->flow_count; i++)
+		if (!problem->flows[i].placed && problem->flows[i].rank <= rank)
+			return false;
+	return true;
+}
 
+/* Goes on from `start` and its flows, and moves both up to the last rank that left nothing over. */
+static void admit_ranks_from(const struct planning *planning, struct schedule *schedule,
+			     struct tier *tier, struct progress *start, struct flow *start_flows,
+			     struct admission_log *log)
+{
+	const struct problem *whole = &schedule->problem;
+	size_t size = whole->flow_count * sizeof(*start_flows);
+	struct progress at = *start;
+
+	memcpy(whole->flows, start_flows, size);
+	while (at.count < THOROUGH_RANKS && !schedule_error(schedule) &&
+	       (at.rank = next_rank(whole, at.rank)) >= 0) {
+		if (admit_rank(planning, whole, tier, (uint32_t)at.rank, at.count++ == 0))
+			schedule->probe.out_of_memory = true;
+		if (is_whole_up_to(whole, at.rank)) {
+			memcpy(start_flows, whole->flows, size);
+			*start = at;
+		}
+	}
+	schedule_reload(schedule);
+	if (has_more_ranks_than(whole, THOROUGH_RANKS))
+		admission_fill_gaps(planning, schedule, log);
+}
+
+static void admit_rank_by_rank(const struct planning *planning, struct schedule *schedule,
+			       const struct flow *untouched, struct admission_log *log)
+{
+	const struct problem *whole = &schedule->problem;
+	struct tier tier = { .problem = *whole, .untouched = untouched };
+	struct flow *start_flows = calloc(whole->flow_count, sizeof(*start_flows));
+	struct progress start = { -1, 0 };
+
+	tier.origins = calloc(whole->flow_count, sizeof(*tier.origins));
 	tier.problem.flows = calloc(whole->flow_count, sizeof(*tier.problem.flows));
-	if (!tier.origins || !tier.problem.flows)
-		error = -ENOMEM;
-	for (int i = 0; i < THOROUGH_RANKS && !error && (rank = next_rank(whole, rank)) >= 0; i++)
-		error = admit_rank(planning, whole, &tier, (uint32_t)rank, i == 0);
+	if (start_flows && tier.origins && tier.problem.flows) {
+		memcpy(start_flows, untouched, whole->flow_count * sizeof(*start_flows));
+		admit_ranks_from(planning, schedule, &tier, &start, start_flows, log);
+		tier.persists = tier.is_promising && !is_whole_up_to(whole, RANK_MAX);
+		if (tier.persists)
+			admit_ranks_from(planning, schedule, &tier, &start, start_flows, log);
+	} else {
+		schedule->probe.out_of_memory = true;
+	}
 	free(tier.problem.flows);
 	free(tier.origins);
-	return error;
+	free(start_flows);
+	log->by_rank = true;
 }
 
 void ranks_admit(const struct planning *planning, struct schedule *schedule,
@@ -129,15 +181,10 @@ void ranks_admit(const struct planning *planning, struct schedule *schedule,
 	struct flow *untouched = has_more_ranks_than(problem, 1) ? schedule_save(schedule) : NULL;
 
 	admission_run(planning, schedule, log);
-	if (untouched && flows_placed(problem->flows, problem->flow_count) < problem->flow_count) {
-		schedule_restore(schedule, untouched);
-		if (admit_rank_by_rank(planning, problem, untouched))
-			schedule->probe.out_of_memory = true;
-		schedule_reload(schedule);
-		if (has_more_ranks_than(problem, THOROUGH_RANKS))
-			admission_fill_gaps(planning, schedule, log);
-		log->by_rank = true;
-	}
+	if (!untouched)
+		admission_persist(planning, schedule, log);
+	else if (!is_whole_up_to(problem, RANK_MAX))
+		admit_rank_by_rank(planning, schedule, untouched, log);
 	free(untouched);
 }
 

@@ -17,7 +17,7 @@ static const struct target {
 	{ "4500", { .streams = 4500 }, 4500 },
 	{ "2000 phases zero", { .streams = 2000, .phases = PHASES_ZERO }, 2000 },
 	{ "3000 phases zero", { .streams = 3000, .phases = PHASES_ZERO }, 2950 },
-	{ "2000 periods any", { .streams = 2000, .periods = PERIODS_ANY }, 1880 },
+	{ "2000 periods any", { .streams = 2000, .periods = PERIODS_ANY }, 2000 },
 	{ "500 overload",
 	  { .streams = 500, .periods = PERIODS_SHORT, .phases = PHASES_FREE, .switches = 15 },
 	  0 },

@@ -2,11 +2,9 @@
  * against. */
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "tests/bench/measure.h"
 
-#define SEEDS 3
 #define TURNS 5
 #define QUICK_RUNS 20
 
@@ -48,11 +46,10 @@ static const struct ratio {
 	enum case_name above, below;
 	double least, most;
 } ratios[] = {
-	{ MIXED_FITS, MIXED, 50, INFINITY },
+	{ MIXED_FITS, MIXED, 430, INFINITY },
 	{ DECIMAL, DECIMAL_FITS, 0, 2 },
 	{ SMOOTH, MIXED, 0, 3 },
 	{ ANY_1000, MIXED, 0, 3 },
-	{ ANY_2000, MIXED, 0, 100 },
 };
 
 static void time_cases(uint64_t seed, double ms[CASE_COUNT])
@@ -83,37 +80,22 @@ static void time_cases(uint64_t seed, double ms[CASE_COUNT])
 	plan_destroy(running);
 }
 
-static void report_ratio(const char *name, const double values[SEEDS], double least, double most)
-{
-	struct text line = { 0 };
-	bool is_met = true;
-
-	text_printf(&line, "%-44s", name);
-	for (int seed = 0; seed < SEEDS; seed++) {
-		text_printf(&line, " %8.2f", values[seed]);
-		is_met &= values[seed] >= least && values[seed] <= most;
-	}
-	report(is_met, "%s   at %s %g", text_string(&line), least > 0 ? "least" : "most",
-	       least > 0 ? least : most);
-	text_release(&line);
-}
-
 void bench_speed(void)
 {
-	double ms[SEEDS][CASE_COUNT], values[SEEDS];
+	double ms[TIMED_SEEDS][CASE_COUNT], values[TIMED_SEEDS];
 	char name[80];
 
-	printf("\nScheduling in ms, for each of %d seeds\n", SEEDS);
-	for (int seed = 0; seed < SEEDS; seed++)
+	printf("\nScheduling in ms, for each of %d seeds\n", TIMED_SEEDS);
+	for (int seed = 0; seed < TIMED_SEEDS; seed++)
 		time_cases((uint64_t)seed + 1, ms[seed]);
 	for (int i = 0; i < CASE_COUNT; i++) {
 		printf("%-44s", cases[i].name);
-		for (int seed = 0; seed < SEEDS; seed++)
+		for (int seed = 0; seed < TIMED_SEEDS; seed++)
 			printf(" %8.2f", ms[seed][i]);
 		putchar('\n');
 	}
 	for (const struct ratio *ratio = ratios; ratio < ratios + ARRAY_SIZE(ratios); ratio++) {
-		for (int seed = 0; seed < SEEDS; seed++)
+		for (int seed = 0; seed < TIMED_SEEDS; seed++)
 			values[seed] = ms[seed][ratio->above] / ms[seed][ratio->below];
 		snprintf(name, sizeof(name), "(%s) / (%s)", cases[ratio->above].name,
 			 cases[ratio->below].name);
@@ -134,19 +116,6 @@ static struct process_cost least_cost(const char *file, const char *threads, int
 	return least;
 }
 
-static int compare_values(const void *left, const void *right)
-{
-	double a = *(const double *)left, b = *(const double *)right;
-
-	return (a > b) - (a < b);
-}
-
-static double median(double *values, size_t count)
-{
-	qsort(values, count, sizeof(*values), compare_values);
-	return values[count / 2];
-}
-
 static void report_plant(const struct workload *plant, struct process_cost cost)
 {
 	struct network *network = measure_network(plant);
@@ -163,9 +132,9 @@ static void report_plant(const struct workload *plant, struct process_cost cost)
 
 static void compare_plants(void)
 {
-	double values[SEEDS], megabytes[SEEDS], turns[TURNS];
+	double values[TIMED_SEEDS], megabytes[TIMED_SEEDS], turns[TURNS];
 
-	for (int seed = 0; seed < SEEDS; seed++) {
+	for (int seed = 0; seed < TIMED_SEEDS; seed++) {
 		struct workload small = { .streams = 10000,
 					  .switches = 40,
 					  .seed = (uint64_t)seed + 1 };

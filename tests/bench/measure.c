@@ -205,12 +205,11 @@ double measure_scheduling(const struct network *network, const struct planner_op
  * Through time(1), because a child that this large process starts itself is charged with its
  * parent's memory.
  */
-struct process_cost measure_process(const char *file, const char *option, const char *value)
+struct process_cost measure_program(const char *gh2, const char *file, const char *option,
+				    const char *value)
 {
-	const char *gh2 = getenv("GH2");
-	const char *words[] = { "time", "-qf%M", "-o", memory_path, gh2 ? gh2 : "gh2",
-				"plan", file,	 "-o", plan_path,   option,
-				value,	NULL };
+	const char *words[] = { "time", "-qf%M", "-o",	    memory_path, gh2,	"plan",
+				file,	"-o",	 plan_path, option,	 value, NULL };
 	struct process_cost cost = { .ms = now_ms() };
 	int status = spawn(words, "/dev/null");
 	struct text kilobytes = { 0 };
@@ -224,6 +223,29 @@ struct process_cost measure_process(const char *file, const char *option, const 
 	return cost;
 }
 
+static const char *our_program(void)
+{
+	return getenv("GH2") ?: "gh2";
+}
+
+struct process_cost measure_process(const char *file, const char *option, const char *value)
+{
+	return measure_program(our_program(), file, option, value);
+}
+
+uint32_t measure_admitted(void)
+{
+	struct diag diag = { 0 };
+	struct plan *plan;
+	uint32_t admitted;
+
+	need(!load_plan(plan_path, &plan, &diag), "read a valid plan", &diag);
+	admitted = judge(plan).admitted;
+	plan_destroy(plan);
+	diag_release(&diag);
+	return admitted;
+}
+
 void report(bool is_met, const char *format, ...)
 {
 	va_list arguments;
@@ -233,4 +255,32 @@ void report(bool is_met, const char *format, ...)
 	length = vprintf(format, arguments);
 	va_end(arguments);
 	printf("%*s\n", length < 92 ? 99 - length : 7, is_met ? "met" : "MISSED");
+}
+
+void report_ratio(const char *name, const double values[TIMED_SEEDS], double least, double most)
+{
+	struct text line = { 0 };
+	bool is_met = true;
+
+	text_printf(&line, "%-44s", name);
+	for (int seed = 0; seed < TIMED_SEEDS; seed++) {
+		text_printf(&line, " %8.2f", values[seed]);
+		is_met &= values[seed] >= least && values[seed] <= most;
+	}
+	report(is_met, "%s   at %s %g", text_string(&line), least > 0 ? "least" : "most",
+	       least > 0 ? least : most);
+	text_release(&line);
+}
+
+static int compare_values(const void *left, const void *right)
+{
+	double a = *(const double *)left, b = *(const double *)right;
+
+	return (a > b) - (a < b);
+}
+
+double median(double *values, size_t count)
+{
+	qsort(values, count, sizeof(*values), compare_values);
+	return values[count / 2];
 }

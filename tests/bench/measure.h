@@ -5,6 +5,8 @@
 #include "core/planner/planner.h"
 #include "tests/support/workload.h"
 
+#define TIMED_SEEDS 3
+
 struct quality {
 	uint32_t admitted;
 	double occupancy;    /* of the fullest slot */
@@ -38,6 +40,15 @@ double measure_scheduling(const struct network *network, const struct planner_op
 /* Runs `gh2 plan FILE -o OUTPUT` once, with up to two more arguments. */
 struct process_cost measure_process(const char *file, const char *option, const char *value);
 
+/* The same with another build of gh2. */
+struct process_cost measure_program(const char *gh2, const char *file, const char *option,
+				    const char *value);
+/* Verifies the plan of the last of these runs, and counts its streams. */
+uint32_t measure_admitted(void);
+
+/* It sorts the values. */
+double median(double *values, size_t count);
+
 static inline double lesser(double a, double b)
 {
 	return a < b ? a : b;
@@ -45,9 +56,11 @@ static inline double lesser(double a, double b)
 
 /* Prints a line that ends with the verdict. */
 void report(bool is_met, const char *format, ...) PRINTF_LIKE(2, 3);
+void report_ratio(const char *name, const double values[TIMED_SEEDS], double least, double most);
 
 void bench_admission(void);
 void bench_speed(void);
+void bench_release(void);
 void bench_process(void);
 void bench_paper(void);
 

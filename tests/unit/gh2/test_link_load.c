@@ -14,7 +14,7 @@ struct bench {
 	struct link_load load;
 	int64_t slots[HYPERPERIOD];
 	struct occupant flows[MOST_FLOWS];
-	uint32_t count, next_flow;
+	uint32_t count, next_flow, recalled;
 };
 
 static struct bench *bench_create(enum peak_way way)
@@ -25,6 +25,7 @@ static struct bench *bench_create(enum peak_way way)
 	bench->probe.periods = period_table_create();
 	bench->probe.lane_count = LANES;
 	bench->probe.way = way;
+	bench->probe.keeps_recent_cliques = true;
 	bench->probe.search_steps = INT32_MAX;
 	bench->probe.thrift_step = INT64_MAX;
 	return bench;
@@ -121,6 +122,9 @@ static void ask(struct bench *bench)
 	assert_int_equal(
 		link_load_peak_along(&bench->load, &bench->probe, &sequence, INTEREST_EXACT), peak);
 	expect_crowd(bench, &sequence, peak);
+	answer = link_load_recall_peak(&bench->load, &bench->probe, &sequence, INT64_MAX);
+	assert_true(answer <= peak);
+	bench->recalled += answer == peak && peak && !bench->load.has_table;
 }
 
 static void every_way_gives_the_true_peak(void **state)
@@ -139,6 +143,7 @@ static void every_way_gives_the_true_peak(void **state)
 			ask(bench);
 		}
 		assert_false(bench->probe.used_bound);
+		assert_true(bench->recalled > 0 || bench->probe.way != PEAK_SEARCH);
 		bench_destroy(bench);
 	}
 }

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/gh2/factored_pass.h"
 #include "core/gh2/fits.h"
 #include "core/gh2/hfg.h"
 #include "core/planner/demand.h"
@@ -144,6 +145,19 @@ static struct gh2_outcome run_gh2(const struct problem *problem, const struct gh
 	return outcome;
 }
 
+static void expect_factored_equals_fits(const struct problem *problem,
+					const struct gh2_options *options,
+					const struct problem *fits)
+{
+	struct problem factored = copy_of(problem);
+	struct schedule *schedule = schedule_create(&factored);
+
+	assert_true(factored_pass_run(schedule, options->order, options->goal) ||
+		    !problem->flow_count);
+	expect_same_offsets(&factored, fits);
+	schedule_destroy(schedule);
+}
+
 static void expect_every_way_equals_fits(const struct problem *problem,
 					 const struct gh2_options *options, struct problem *fits)
 {
@@ -152,6 +166,7 @@ static void expect_every_way_equals_fits(const struct problem *problem,
 
 	*fits = copy_of(problem);
 	assert_int_equal(fits_schedule(fits, options->order, options->goal, loads), 0);
+	expect_factored_equals_fits(problem, options, fits);
 	for (enum peak_way way = PEAK_AUTO; way <= PEAK_SEARCH; way++) {
 		struct problem hfg = copy_of(problem);
 
@@ -336,6 +351,41 @@ static void fine_tuning_only_lowers_overflow_and_synthesis_finds_what_is_left(vo
 	assert_true(split > 0);
 }
 
+/*
+ * Each of two flows with one prime period meets each of three with another: six maximal cliques in
+ * one lane, of which the four without the light flow overflow. A search for the peak finds but one.
+ */
+static void synthesis_lists_every_overflowing_maximal_clique(void **state)
+{
+	static const uint32_t periods[] = { 1009, 1009, 1013, 1013, 1013 };
+	static const uint32_t bytes[] = { 600, 700, 600, 700, 100 };
+	struct hop hop = { 0, 0 };
+	struct flow flows[ARRAY_SIZE(periods)];
+	struct problem problem = { flows, ARRAY_SIZE(flows), &(int64_t){ 1000 }, 1, PEAK_AUTO, 1, 1,
+				   NULL };
+	struct link_synthesis link = { 0 };
+	struct schedule *schedule;
+	uint32_t seen = 0;
+
+	(void)state;
+	for (uint32_t i = 0; i < ARRAY_SIZE(flows); i++)
+		flows[i] = (struct flow){ .route = { &hop, 1 },
+					  .offset = i,
+					  .bytes = bytes[i],
+					  .period = periods[i],
+					  .placed = true };
+	schedule = schedule_create(&problem);
+	assert_int_equal(synthesis_find_overflow(schedule, &link), 1);
+	for (const struct overflow_clique *clique = link.cliques; clique; clique = clique->next) {
+		assert_int_equal(clique->count, 2);
+		seen |= 1U << ((1U << clique->nodes[0].slot) + (1U << clique->nodes[1].slot));
+	}
+	/* A bit for each set of flows: {0, 2}, {1, 2}, {0, 3} and {1, 3}. */
+	assert_int_equal(seen, 1 << 0x5 | 1 << 0x6 | 1 << 0x9 | 1 << 0xa);
+	synthesis_release_cliques(&link, 1);
+	schedule_destroy(schedule);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -344,6 +394,7 @@ int main(void)
 		DICE_TEST(an_offset_is_priced_as_in_equation_11),
 		DICE_TEST(partitions_are_slices_by_period_and_do_not_see_each_other),
 		DICE_TEST(fine_tuning_only_lowers_overflow_and_synthesis_finds_what_is_left),
+		cmocka_unit_test(synthesis_lists_every_overflowing_maximal_clique),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
