@@ -122,16 +122,31 @@ static json_t *port_pair(const struct writer *writer, uint32_t arc)
 	return json_pack("[ss]", writer->ports.names[arc], writer->ports.names[arc_reverse(arc)]);
 }
 
+static json_t *with_lldp_ids(json_t *record, const struct network *network, const struct link *link)
+{
+	json_t *ids;
+
+	if (!link->ends[0].lldp_id && !link->ends[1].lldp_id)
+		return record;
+	ids = json_array();
+	for (const struct endpoint *end = link->ends; end < link->ends + 2; end++)
+		if (end->lldp_id)
+			ids = with_item(ids, json_sprintf("%s:%s", network->nodes[end->node].name,
+							  end->lldp_id));
+	return with(record, "lldp", ids);
+}
+
 static json_t *link_record(const struct writer *writer, uint32_t index)
 {
 	const struct link *link = &writer->network->links[index];
+	json_t *record = json_pack("{so ss so ss sI sI}", "endpoints", port_pair(writer, 2 * index),
+				   "speed", quantity_format(QUANTITY_SPEED, link->speed_bps).text,
+				   "guard", duration(link->guard_ns), "share",
+				   quantity_format(QUANTITY_SHARE, link->share_ppm).text, "queue",
+				   (json_int_t)link->queue_bytes, "blocking",
+				   (json_int_t)link->blocking_bytes);
 
-	return json_pack("{so ss so ss sI sI}", "endpoints", port_pair(writer, 2 * index), "speed",
-			 quantity_format(QUANTITY_SPEED, link->speed_bps).text, "guard",
-			 duration(link->guard_ns), "share",
-			 quantity_format(QUANTITY_SHARE, link->share_ppm).text, "queue",
-			 (json_int_t)link->queue_bytes, "blocking",
-			 (json_int_t)link->blocking_bytes);
+	return with_lldp_ids(record, writer->network, link);
 }
 
 static json_t *stream_record(const struct network *network, const struct stream *stream)

@@ -16,9 +16,9 @@ struct listed_port {
 	const struct value *at;
 };
 
-static const struct key link_keys[] = { { "endpoints", .required = true },
-					LINK_SETTING_KEYS,
-					{ 0 } };
+static const struct key link_keys[] = {
+	{ "endpoints", .required = true }, { .name = "lldp" }, LINK_SETTING_KEYS, { 0 }
+};
 
 /* Walks a list of names, or one text of names with commas between them. */
 struct name_list {
@@ -188,23 +188,23 @@ void read_link_settings(struct network_reader *state, const struct fields *field
 		read_number(reader, fields, first + LINK_BLOCKING, link->blocking_bytes);
 }
 
-static bool read_port(struct network_reader *state, const struct value *value,
+static bool read_port(struct network_reader *state, const struct value *value, const char *key,
 		      struct listed_port *listed)
 {
 	struct reader *reader = &state->reader;
 	const char *text = reader_text(reader, value), *colon = strchr(text, ':');
 
 	if (!colon || !colon[1]) {
-		reader_expected(reader, value, "links",
+		reader_expected(reader, value, key,
 				value->kind == VALUE_MAP
 					? "node:interface, with no space after the colon"
 					: "node:interface, such as plc:eth0");
 		return false;
 	}
-	listed->at = value;
-	listed->port.node = read_node(state, value, "links", text, (size_t)(colon - text));
-	listed->port.interface = read_name(reader, value, "links", colon + 1,
-					   value->size - (size_t)(colon + 1 - text));
+	*listed = (struct listed_port){ .at = value };
+	listed->port.node = read_node(state, value, key, text, (size_t)(colon - text));
+	listed->port.interface =
+		read_name(reader, value, key, colon + 1, value->size - (size_t)(colon + 1 - text));
 	return listed->port.node != NO_INDEX && listed->port.interface;
 }
 
@@ -225,7 +225,7 @@ static bool read_ends(struct network_reader *state, const struct value *pair, st
 		return false;
 	}
 	for (int i = 0; i < 2; i++)
-		known &= read_port(state, items_next(&ends), &ports[i]);
+		known &= read_port(state, items_next(&ends), "links", &ports[i]);
 	if (!known)
 		return false;
 	if (ports[0].port.node == ports[1].port.node) {
@@ -240,6 +240,37 @@ static bool read_ends(struct network_reader *state, const struct value *pair, st
 	return true;
 }
 
+static void read_lldp_id(struct network_reader *state, const struct value *value, struct link *link)
+{
+	struct listed_port named;
+	struct endpoint *end;
+
+	if (!read_port(state, value, "lldp", &named))
+		return;
+	end = &link->ends[named.port.node == link->ends[1].node];
+	if (end->node != named.port.node || end->lldp_id)
+		reader_error(&state->reader, value,
+			     "lldp: found \"%s\"%s; expected one name each for \"%s\" and \"%s\" "
+			     "at most",
+			     state->network->nodes[named.port.node].name,
+			     end->node == named.port.node ? " again" : "",
+			     state->network->nodes[link->ends[0].node].name,
+			     state->network->nodes[link->ends[1].node].name);
+	else
+		end->lldp_id = named.port.interface;
+}
+
+static void read_lldp_ids(struct network_reader *state, const struct value *value,
+			  struct link *link)
+{
+	if (value->kind != VALUE_LIST) {
+		read_lldp_id(state, value, link);
+		return;
+	}
+	for (struct items ids = items_of(value); ids.left && !reader_gave_up(&state->reader);)
+		read_lldp_id(state, items_next(&ids), link);
+}
+
 static bool read_link(struct network_reader *state, const struct value *value, struct link *link,
 		      struct listed_port ports[2])
 {
@@ -249,9 +280,13 @@ static bool read_link(struct network_reader *state, const struct value *value, s
 	if (value->kind != VALUE_MAP)
 		return read_ends(state, value, link, ports);
 	read_fields(&state->reader, value, "a link", link_keys, OTHERS_REFUSED, &fields);
-	read_link_settings(state, &fields, 1, link);
-	return require_fields(&state->reader, value, &fields) &&
-	       read_ends(state, fields.values[0], link, ports);
+	read_link_settings(state, &fields, 2, link);
+	if (!require_fields(&state->reader, value, &fields) ||
+	    !read_ends(state, fields.values[0], link, ports))
+		return false;
+	if (fields.values[1])
+		read_lldp_ids(state, fields.values[1], link);
+	return true;
 }
 
 static int compare_listed_ports(const void *left, const void *right)

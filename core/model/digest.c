@@ -90,6 +90,17 @@ static void put_asynchronous(struct sha256_ctx *hash, const struct network *netw
 	}
 }
 
+static void put_lldp_ids(struct sha256_ctx *hash, const struct network *network)
+{
+	for (uint32_t arc = 0; arc < network_arc_count(network); arc++) {
+		if (!arc_from(network, arc)->lldp_id)
+			continue;
+		put_text(hash, "lldp");
+		put_number(hash, arc);
+		put_text(hash, arc_from(network, arc)->lldp_id);
+	}
+}
+
 static void put_network(struct sha256_ctx *hash, const struct network *network, int64_t slot_ns)
 {
 	put_number(hash, slot_ns);
@@ -107,6 +118,7 @@ static void put_network(struct sha256_ctx *hash, const struct network *network, 
 	put_number(hash, network->link_count);
 	for (uint32_t i = 0; i < network->link_count; i++)
 		put_link(hash, &network->links[i]);
+	put_lldp_ids(hash, network);
 	put_number(hash, network->stream_count);
 	for (uint32_t i = 0; i < network->stream_count; i++)
 		put_stream(hash, &network->streams[i]);

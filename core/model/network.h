@@ -46,6 +46,7 @@ struct node {
 struct endpoint {
 	uint32_t node;
 	const char *interface; /* up to NAME_MAX_BYTES: not every switch runs Linux */
+	const char *lldp_id;   /* what the port calls itself in LLDP, if that is given; or NULL */
 };
 
 struct link {

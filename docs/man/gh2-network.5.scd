@@ -79,6 +79,11 @@ At the top level, these hold for every link.
 *blocking* (1542)
 	The longest other frame that may hold the wire as a slot begins, in bytes.
 
+*lldp*
+	Only in a link's own map: _node_:_id_, or a list of one for each end. The
+	_id_ is the name or MAC address that the port gives in LLDP, where that is
+	not its name in *endpoints*. *gh2 status* checks the cable by it.
+
 # STREAMS
 
 *name*

@@ -17,7 +17,16 @@ static void require_printable(const char *string)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct far_end end = { .node = "sw1", .interface = "swp0" };
+	struct node nodes[] = { { .name = "plc" }, { .name = "sw1" } };
+	struct link links[] = {
+		{ .ends = { { 0, "eth0", NULL }, { 1, "swp0", NULL } } },
+		{ .ends = { { 0, "eth1", "02:00:00:00:00:02" }, { 1, "swp1", "Gi1/2" } } },
+	};
+	struct network network = {
+		.nodes = nodes, .node_count = 2, .links = links, .link_count = 2
+	};
+	const struct endpoint *planned = arc_from(&network, size % 4);
+	struct far_end end = { 0 };
 	struct lldp_neighbour neighbour;
 	struct diag log = { 0 };
 	json_t *status;
@@ -28,7 +37,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	require_printable(neighbour.port_id);
 	require_printable(neighbour.system);
 	require_printable(neighbour.interface);
-	far_end_hear(&end, &neighbour, 1);
+	far_end_plan(&end, &network, planned);
+	far_end_hear(&end, &network, planned, &neighbour, 1);
 	far_end_review(&end, "eth0", 1, &log);
 	status = far_end_status(&end, "eth0", 1);
 	if (json_array_size(json_object_get(status, "heard")) != (neighbour.lifetime_s > 0))

@@ -18,7 +18,7 @@ network() {
 		links:
 		  - [a:eth0, vendor:p1]
 		  - [b:eth0, vendor:p2]
-		  - [vendor:p3, r1:up]
+		  - {endpoints: [vendor:p3, r1:up], lldp: vendor:Gi1/3}
 		  - [r1:next, r2:back]
 		  - [r2:next, r3:back]
 		  - [r3:next, r1:back]
@@ -53,7 +53,8 @@ lab_enter 6.1
 
 # lldp_start NODE: lldpd, under the node's name.
 lldp_start() {
-	echo "configure lldp tx-interval 1" >"$scratch/lldpd.conf"
+	printf 'configure %s\n' "lldp tx-interval 1" "ports p3 lldp portidsubtype local Gi1/3" \
+		>"$scratch/lldpd.conf"
 	# shellcheck disable=SC2016 # the inner shell's
 	start "lldpd-$1" "$1" unshare --uts sh -c 'echo "$0" >/proc/sys/kernel/hostname && exec "$@"' \
 		"$1" lldpd -d -u "$scratch/$1/lldpd" -p "$scratch/$1/lldpd.pid" -O "$scratch/lldpd.conf"

@@ -18,6 +18,8 @@ def address:
   (has("grandmasters") | flag),
   (. as $network | $nodes | list(., (IN($network.switches[]), IN($network.grandmasters[]?) | flag))),
   (.links | list((.endpoints[] | port), (.speed, .guard, .share | amount), .queue, .blocking)),
+  (.links[] | .endpoints as $ends | .lldp[]? | capture("(?<node>[^:]*:)(?<id>.*)") as $named
+    | ($ends[] | select(startswith($named.node))) as $port | "lldp", ($ports | index([$port])), $named.id),
   (.streams | list(
     .name, (.talker | node), (.listeners | list(node)), .size, .frames, .rank,
     (.period, .phase, .deadline, .jitter | optional(amount)), .vlan, .ethertype, .priority,

@@ -1,5 +1,6 @@
 #include "agent/daemon/neighbours/far_end.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "core/base/arith.h"
@@ -16,7 +17,18 @@ static bool is_same(const struct lldp_neighbour *a, const struct lldp_neighbour 
 	return !strcmp(a->chassis_id, b->chassis_id) && !strcmp(a->port_id, b->port_id);
 }
 
-void far_end_hear(struct far_end *end, const struct lldp_neighbour *neighbour, int64_t now_ns)
+void far_end_plan(struct far_end *end, const struct network *network,
+		  const struct endpoint *planned)
+{
+	snprintf(end->node, sizeof(end->node), "%s", network->nodes[planned->node].name);
+	snprintf(end->interface, sizeof(end->interface), "%s", planned->interface);
+	for (size_t i = 0; i < FAR_END_MAX_HEARD; i++)
+		end->heard[i].verdict = cabling_judge(&end->heard[i].neighbour, network, planned);
+}
+
+void far_end_hear(struct far_end *end, const struct network *network,
+		  const struct endpoint *planned, const struct lldp_neighbour *neighbour,
+		  int64_t now_ns)
 {
 	size_t place = 0;
 
@@ -29,6 +41,7 @@ void far_end_hear(struct far_end *end, const struct lldp_neighbour *neighbour, i
 			place = i;
 	}
 	end->heard[place].neighbour = *neighbour;
+	end->heard[place].verdict = cabling_judge(neighbour, network, planned);
 	end->heard[place].until_ns = now_ns + neighbour->lifetime_s * NS_PER_S;
 }
 
@@ -41,7 +54,7 @@ static enum lldp_verdict verdict_of(const struct far_end *end, size_t i, int64_t
 {
 	if (end->heard[i].until_ns <= now_ns)
 		return LLDP_SILENT;
-	return lldp_judge(&end->heard[i].neighbour, end->node, end->interface);
+	return end->heard[i].verdict;
 }
 
 static size_t worst_heard(const struct far_end *end, int64_t now_ns)

@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "agent/daemon/neighbours/lldp.h"
+#include "agent/daemon/neighbours/cabling.h"
 #include "core/base/diag.h"
 
 /* More than one is heard through a switch that knows no LLDP and passes it on. */
@@ -15,12 +15,18 @@ struct far_end {
 	char node[NAME_MAX_BYTES + 1], interface[NAME_MAX_BYTES + 1]; /* as planned */
 	struct {
 		struct lldp_neighbour neighbour;
+		enum lldp_verdict verdict;
 		int64_t until_ns;
 	} heard[FAR_END_MAX_HEARD];
 	bool reported_wrong;
 };
 
-void far_end_hear(struct far_end *end, const struct lldp_neighbour *neighbour, int64_t now_ns);
+/* Neither keeps the network, whose port `planned` is. */
+void far_end_plan(struct far_end *end, const struct network *network,
+		  const struct endpoint *planned);
+void far_end_hear(struct far_end *end, const struct network *network,
+		  const struct endpoint *planned, const struct lldp_neighbour *neighbour,
+		  int64_t now_ns);
 /* For when the cable is out: whoever was there may not be any more. */
 void far_end_forget(struct far_end *end);
 

@@ -5,7 +5,6 @@
 #include <net/if.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #include "agent/daemon/neighbours/printable.h"
 #include "core/base/human.h"
@@ -99,7 +98,9 @@ int lldp_parse(const uint8_t *frame, size_t length, struct lldp_neighbour *neigh
 	read_text(neighbour->system, tlvs[TLV_SYSTEM_NAME].value, tlvs[TLV_SYSTEM_NAME].length);
 
 	/* PROFINET devices give their station's name as the chassis. */
-	if (!neighbour->system[0] && tlvs[TLV_CHASSIS_ID].value[0] == CHASSIS_LOCAL)
+	neighbour->system_is_a_guess =
+		!neighbour->system[0] && tlvs[TLV_CHASSIS_ID].value[0] == CHASSIS_LOCAL;
+	if (neighbour->system_is_a_guess)
 		memcpy(neighbour->system, neighbour->chassis_id, LLDP_TEXT_BYTES);
 	/* lldpd gives a port's address as its id, and its name as the description. */
 	port_subtype = tlvs[TLV_PORT_ID].value[0];
@@ -108,25 +109,4 @@ int lldp_parse(const uint8_t *frame, size_t length, struct lldp_neighbour *neigh
 	else if (port_subtype == PORT_MAC && is_interface_name(neighbour->port_description))
 		memcpy(neighbour->interface, neighbour->port_description, LLDP_TEXT_BYTES);
 	return 0;
-}
-
-/* "sw1.plant.example" is "sw1". */
-static bool is_within(const char *longer, const char *name)
-{
-	size_t length = strlen(name);
-
-	return !strncasecmp(longer, name, length) && (!longer[length] || longer[length] == '.');
-}
-
-enum lldp_verdict lldp_judge(const struct lldp_neighbour *neighbour, const char *node,
-			     const char *interface)
-{
-	if (!neighbour->system[0])
-		return LLDP_UNNAMED;
-	if (!is_within(neighbour->system, node) && !is_within(node, neighbour->system))
-		return LLDP_DIFFERS;
-	if (!neighbour->interface[0] || !strcasecmp(neighbour->interface, interface) ||
-	    !strcasecmp(neighbour->port_description, interface))
-		return LLDP_MATCHES;
-	return LLDP_DIFFERS;
 }

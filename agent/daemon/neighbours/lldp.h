@@ -15,21 +15,18 @@ struct lldp_neighbour {
 	char chassis_id[LLDP_TEXT_BYTES], port_id[LLDP_TEXT_BYTES]; /* together, its identity */
 	char port_description[LLDP_TEXT_BYTES];
 	unsigned int lifetime_s; /* 0: it is leaving */
+	bool system_is_a_guess;	 /* from the chassis id, which may as well be a serial number */
 	char system[LLDP_TEXT_BYTES], interface[LLDP_TEXT_BYTES];
 };
 
 enum lldp_verdict {
 	LLDP_SILENT,
 	LLDP_MATCHES,
-	LLDP_UNNAMED,
+	LLDP_UNNAMED, /* it gives no names that can be compared with the plan's */
 	LLDP_DIFFERS, /* the last, as it outweighs the others */
 };
 
 /* 0 or -EBADMSG. */
 int lldp_parse(const uint8_t *frame, size_t length, struct lldp_neighbour *neighbour);
-
-/* Against the far end that `links` gives. Case and a domain after the name do not count. */
-enum lldp_verdict lldp_judge(const struct lldp_neighbour *neighbour, const char *node,
-			     const char *interface);
 
 #endif

@@ -23,8 +23,8 @@
 struct port {
 	char name[NAME_MAX_BYTES + 1];
 	int ifindex;
-	int socket; /* or a negative errno */
-	bool planned;
+	int socket;   /* or a negative errno */
+	uint32_t arc; /* that leaves it, or NO_INDEX if it is not in the plan's links */
 	struct bridge_port link;
 	struct far_end far_end;
 };
@@ -133,15 +133,9 @@ static struct port *claim_port(struct neighbours *neighbours, const struct neigh
 
 static void plan_far_end(struct port *port, const struct network *network, uint32_t node)
 {
-	uint32_t arc = find_port(network, node, port->name);
-	struct far_end *end = &port->far_end;
-
-	port->planned = arc != NO_INDEX;
-	if (!port->planned)
-		return;
-	snprintf(end->node, sizeof(end->node), "%s",
-		 network->nodes[arc_to(network, arc)->node].name);
-	snprintf(end->interface, sizeof(end->interface), "%s", arc_to(network, arc)->interface);
+	port->arc = find_port(network, node, port->name);
+	if (port->arc != NO_INDEX)
+		far_end_plan(&port->far_end, network, arc_to(network, port->arc));
 }
 
 /* If memory runs out, the view is still unknown at the next tick, which tries again. */
@@ -189,8 +183,8 @@ static void relay(const struct neighbours *neighbours, const struct port *from,
 	}
 }
 
-static void take_frame(struct neighbours *neighbours, struct port *port, const uint8_t *frame,
-		       size_t length)
+static void take_frame(struct neighbours *neighbours, const struct network *network,
+		       struct port *port, const uint8_t *frame, size_t length)
 {
 	struct announcement announcement;
 	struct lldp_neighbour neighbour;
@@ -198,8 +192,10 @@ static void take_frame(struct neighbours *neighbours, struct port *port, const u
 	if (!lldp_parse(frame, length, &neighbour)) {
 		/* LLDP to the other addresses passes some bridges, and so says nothing of cables.
 		 */
-		if (!memcmp(frame, lldp_address, MAC_BYTES))
-			far_end_hear(&port->far_end, &neighbour, neighbours->now_ns);
+		if (!memcmp(frame, lldp_address, MAC_BYTES) &&
+		    port->arc < network_arc_count(network))
+			far_end_hear(&port->far_end, network, arc_to(network, port->arc),
+				     &neighbour, neighbours->now_ns);
 		return;
 	}
 	if (announcement_parse(frame, length, &announcement))
@@ -212,7 +208,7 @@ static void take_frame(struct neighbours *neighbours, struct port *port, const u
 		relay(neighbours, port, &announcement);
 }
 
-static void receive(struct neighbours *neighbours)
+static void receive(struct neighbours *neighbours, const struct network *network)
 {
 	struct epoll_event events[PORTS_A_TICK];
 	int count = epoll_wait(neighbours->poller, events, PORTS_A_TICK, 0);
@@ -224,7 +220,7 @@ static void receive(struct neighbours *neighbours)
 
 		for (int left = FRAMES_A_PORT;
 		     left && (length = recv(port->socket, frame, sizeof(frame), 0)) >= 0; left--)
-			take_frame(neighbours, port, frame, (size_t)length);
+			take_frame(neighbours, network, port, frame, (size_t)length);
 	}
 }
 
@@ -259,7 +255,7 @@ static void announce(struct neighbours *neighbours, struct diag *log)
 		bridge_port_read(neighbours->rtnl, port->ifindex, &port->link);
 		if (!port->link.carrier)
 			far_end_forget(&port->far_end);
-		if (port->planned)
+		if (port->arc != NO_INDEX)
 			far_end_review(&port->far_end, port->name, neighbours->now_ns, log);
 		send_on(port, &neighbours->own);
 	}
@@ -272,7 +268,7 @@ void neighbours_tick(struct neighbours *neighbours, const struct neighbours_view
 	neighbours->now_ns = clock_ns(CLOCK_MONOTONIC);
 	if (!view_is_known(neighbours, view))
 		take_view(neighbours, view);
-	receive(neighbours);
+	receive(neighbours, view->plan->network);
 	if (!neighbours->own.digest[0] || neighbours->now_ns < neighbours->announce_ns)
 		return;
 	neighbours->announce_ns += ANNOUNCE_INTERVAL_NS;
@@ -289,7 +285,7 @@ json_t *neighbours_status(const struct neighbours *neighbours)
 	for (size_t i = 0; i < neighbours->port_count; i++) {
 		const struct port *port = neighbours->ports[i];
 
-		if (port->planned)
+		if (port->arc != NO_INDEX)
 			json_array_append_new(cables, far_end_status(&port->far_end, port->name,
 								     neighbours->now_ns));
 	}

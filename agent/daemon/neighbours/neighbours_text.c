@@ -70,13 +70,13 @@ static size_t count_verdicts(const json_t *cables, const char *verdict)
 	return count;
 }
 
-static void write_wrong_cable(const json_t *cable, struct text *out)
+static void write_cable(const json_t *cable, const char *but, struct text *out)
 {
 	const json_t *name;
 	size_t index;
 
-	text_printf(out, "  %s should lead to %s, but leads to", string_at(cable, "port"),
-		    string_at(cable, "planned"));
+	text_printf(out, "  %s should lead to %s, %s", string_at(cable, "port"),
+		    string_at(cable, "planned"), but);
 	json_array_foreach(json_object_get(cable, "heard"), index, name)
 		if (json_is_string(name))
 			text_printf(out, "%s %s", index ? " and" : "", json_string_value(name));
@@ -93,10 +93,16 @@ static void write_cables(const json_t *cables, struct text *out)
 		    wrong ? "WRONG" : "wrong", json_array_size(cables) - right - wrong);
 	json_array_foreach(cables, index, cable)
 		if (!strcmp(string_at(cable, "verdict"), "differs"))
-			write_wrong_cable(cable, out);
+			write_cable(cable, "but leads to", out);
 	if (wrong)
 		text_puts(out, "  Move the cable or correct `links`: an unplanned switch shifts "
 			       "every later slot.\n");
+	json_array_foreach(cables, index, cable)
+		if (!strcmp(string_at(cable, "verdict"), "unnamed"))
+			write_cable(cable, "and perhaps does: it hears", out);
+	if (count_verdicts(cables, "unnamed"))
+		text_puts(out, "  If that is the same port, give its other name with the link's "
+			       "`lldp` key.\n");
 }
 
 void neighbours_status_text(const json_t *status, struct text *out)
