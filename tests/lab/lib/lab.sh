@@ -87,12 +87,13 @@ sleep() {
 }
 
 # As on any real-time host, etf's deferred work must not wait behind other programs.
+# On PREEMPT_RT its timer runs in the thread ktimers.
 lab_hurry_softirqs() {
 	local task name
 	[[ $LAB_INSIDE == vm ]] || return 0
 	for task in /proc/[0-9][0-9]/comm; do
 		read -r name 2>/dev/null <"$task" || continue
-		[[ $name != ksoftirqd/* ]] || chrt -f -p 60 "${task//[^0-9]/}"
+		[[ $name != @(ksoftirqd|ktimers)/* ]] || chrt -f -p 60 "${task//[^0-9]/}"
 	done
 }
 
