@@ -23,7 +23,7 @@ void sync_start(struct sync_state *state, int64_t now_ns)
 	reason_set(&state->reason, "waiting for ptp4l's first answer");
 }
 
-static int64_t missed_after_ns(int8_t log_interval)
+static int64_t missed_after_ns(int log_interval)
 {
 	int64_t shift = max64(-7, min64(7, log_interval));
 
@@ -117,7 +117,7 @@ static bool has_fixed_role(const struct ptp_report *report)
 static bool neighbour_is_live(struct sync_state *state, const struct ptp_report *report,
 			      const struct ptp_port *port, int64_t now_ns)
 {
-	int8_t log_interval =
+	int log_interval =
 		has_fixed_role(report) ? SLOWEST_LOG_DELAY_INTERVAL : port->log_delay_interval;
 	uint64_t messages = 0;
 	bool capable = false;
