@@ -8,12 +8,15 @@
 #include "agent/daemon/plans/changer.h"
 #include "agent/daemon/status.h"
 #include "agent/daemon/streams/counters_file.h"
+#include "agent/daemon/streams/stream_status.h"
 #include "agent/daemon/supervise.h"
 
-/* A file is handed over whole, however slowly the client reads. Takes over status. */
-static void attach_status(json_t *status, struct answer *answer)
+/* A file is handed over whole, however slowly the client reads. Takes over both values. */
+static void attach_status(json_t *status, json_t *streams, struct answer *answer)
 {
-	char *text = json_dumps(status, JSON_COMPACT);
+	char *text = json_object_set_new(status, "streams", streams)
+			     ? NULL
+			     : json_dumps(status, JSON_COMPACT);
 	int fd = text ? memory_file(text, strlen(text)) : -ENOMEM;
 
 	json_decref(status);
@@ -45,6 +48,7 @@ static bool answer_call(void *context, const struct call *call, struct answer *a
 	struct daemon *daemon = context;
 	enum verb verb = call->request.verb;
 	bool opens_stream = verb == VERB_TALK || verb == VERB_LISTEN;
+	struct text streams = { 0 };
 	json_t *status = NULL;
 
 	if (opens_stream)
@@ -56,6 +60,7 @@ static bool answer_call(void *context, const struct call *call, struct answer *a
 		answer->result = open_stream(daemon, &call->request, answer);
 	} else if (verb == VERB_STATUS) {
 		status = status_gather(daemon);
+		stream_status_list(daemon->plans.running, daemon->settings->plans.node, &streams);
 	} else if (verb == VERB_TEARDOWN) {
 		daemon->teardown = *call;
 		daemon->has_teardown = daemon->stopping = true;
@@ -64,7 +69,8 @@ static bool answer_call(void *context, const struct call *call, struct answer *a
 	}
 	pthread_mutex_unlock(&daemon->lock);
 	if (verb == VERB_STATUS && !answer->result)
-		attach_status(status, answer);
+		attach_status(status, stream_status_read(&streams, daemon->runtime_lock), answer);
+	text_release(&streams);
 	return answer->result || !call->request.needs_root;
 }
 

@@ -115,17 +115,16 @@ static json_t *clock_status(const struct daemon *daemon)
 
 json_t *status_gather(const struct daemon *daemon)
 {
-	struct timetable_source source = supervise_timetable_source(daemon);
 	const char *obstacle = supervise_obstacle(daemon);
 	json_t *ports = json_array();
 
 	for (size_t i = 0; i < daemon->ports.count; i++)
 		json_array_append_new(ports, port_status(&daemon->ports.list[i]));
 	return json_pack("{s:i, s:s, s:b, s:o, s:o, s:o, s:o, s:o, s:o?, s:o?}", "version",
-			 STATUS_VERSION, "node", source.node, "may_send", !obstacle, "waiting_for",
-			 text_or_null(obstacle), "plan", plan_status(daemon), "clock",
-			 clock_status(daemon), "ports", ports, "streams",
-			 streams_status(daemon->streams, &source), "forwarding",
+			 STATUS_VERSION, "node", daemon->settings->plans.node, "may_send",
+			 !obstacle, "waiting_for", text_or_null(obstacle), "plan",
+			 plan_status(daemon), "clock", clock_status(daemon), "ports", ports,
+			 "streams", json_array(), "forwarding",
 			 forwarding_status(daemon->forwarding), "neighbours",
 			 neighbours_status(daemon->neighbours));
 }

@@ -3,7 +3,10 @@
 
 #include "agent/daemon/daemon.h"
 
-/* What `gh2 status --json` prints, or NULL. Hold the daemon's lock; the result needs none. */
+/*
+ * What `gh2 status --json` prints, with `streams` still empty; or NULL. Hold the daemon's lock.
+ * The result needs none.
+ */
 json_t *status_gather(const struct daemon *daemon);
 
 #endif

@@ -55,6 +55,19 @@ static int write_at(int fd, const void *bytes, size_t length, uint32_t at)
 	return written < 0 ? -errno : (size_t)written < length ? -ENOSPC : 0;
 }
 
+/* A stream's name may hold anything, so it cannot be a file's. */
+struct page_file page_file_named(int folder, const char *stream, bool is_talker)
+{
+	struct page_file file = { .folder = folder };
+	uint64_t hash = FNV_BASIS;
+
+	for (const char *byte = stream; *byte; byte++)
+		hash = (hash ^ (unsigned char)*byte) * FNV_PRIME;
+	snprintf(file.file, sizeof(file.file), "%s-%016" PRIx64, is_talker ? "talk" : "listen",
+		 hash);
+	return file;
+}
+
 int page_file_create(struct page_file *file, int folder, const char *stream, bool is_talker)
 {
 	struct stream_page header = {
@@ -63,15 +76,9 @@ int page_file_create(struct page_file *file, int folder, const char *stream, boo
 		.file_bytes = FIRST_TABLE_AT,
 		.is_talker = is_talker,
 	};
-	uint64_t hash = FNV_BASIS;
 	int fd, error;
 
-	/* A stream's name may hold anything, so it cannot be a file's. */
-	for (const char *byte = stream; *byte; byte++)
-		hash = (hash ^ (unsigned char)*byte) * FNV_PRIME;
-	*file = (struct page_file){ .folder = folder };
-	snprintf(file->file, sizeof(file->file), "%s-%016" PRIx64, is_talker ? "talk" : "listen",
-		 hash);
+	*file = page_file_named(folder, stream, is_talker);
 	snprintf(header.name, sizeof(header.name), "%s", stream);
 	fd = open_in(file, file->file, O_RDWR | O_CREAT | O_EXCL);
 	if (fd < 0)

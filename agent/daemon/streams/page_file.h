@@ -14,6 +14,9 @@ struct page_file {
 	uint32_t table_bytes;	  /* of the current timetable */
 };
 
+/* Only where it is, or would be: enough to find the files beside it. */
+struct page_file page_file_named(int folder, const char *stream, bool is_talker);
+
 int page_file_create(struct page_file *file, int folder, const char *stream, bool is_talker);
 /* Takes over an earlier agent's. -EINVAL if the file of that name is no page. */
 int page_file_adopt(struct page_file *file, int folder, const char *name);

@@ -8,7 +8,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "agent/common/counters.h"
 #include "agent/daemon/log.h"
 #include "agent/daemon/streams/counters_file.h"
 #include "agent/daemon/streams/sockets.h"
@@ -303,33 +302,4 @@ void streams_end(struct streams *streams)
 							.length = sizeof(nothing) });
 		page_file_delete(file);
 	}
-}
-
-static json_t *talker_status(const struct streams *streams, const char *name)
-{
-	const struct open_stream *stream = find(streams, name, true);
-	struct gh2_counters counters = { 0 };
-	bool is_open = stream && counters_file_read(&stream->file, &counters);
-	json_t *entry =
-		json_pack("{s:s, s:s, s:b}", "name", name, "role", "talker", "open", is_open);
-
-	counters_to_json(&counters, entry);
-	return entry;
-}
-
-json_t *streams_status(const struct streams *streams, const struct timetable_source *source)
-{
-	const struct plan *plan = source->plans[PLAN_RUNNING];
-	json_t *list = json_array();
-
-	for (uint32_t i = 0; i < plan->network->stream_count; i++) {
-		const char *name = plan->network->streams[i].name;
-
-		if (timetable_find_stream(plan, source->node, name, true) != NO_INDEX)
-			json_array_append_new(list, talker_status(streams, name));
-		else if (timetable_find_stream(plan, source->node, name, false) != NO_INDEX)
-			json_array_append_new(
-				list, json_pack("{s:s, s:s}", "name", name, "role", "listener"));
-	}
-	return list;
 }

@@ -24,7 +24,4 @@ int streams_open(struct streams *streams, const struct timetable_source *source,
 /* Tells every application that its stream is gone. */
 void streams_end(struct streams *streams);
 
-/* An entry for each stream of the running plan that the node talks on or listens to. */
-json_t *streams_status(const struct streams *streams, const struct timetable_source *source);
-
 #endif
