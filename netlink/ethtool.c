@@ -16,6 +16,9 @@
 /* Bit 9 of the first feature word has been NETIF_F_HW_VLAN_CTAG_FILTER since Linux 3.3. */
 #define FEATURE_VLAN_FILTER (1U << 9)
 #define MAX_LINK_MODE_WORDS 127
+#define MAX_PRIVATE_FLAGS 32
+/* Up to this many queues, igc gives each direction of a queue its own interrupt vector. */
+#define IGC_UNPAIRED_QUEUES 2
 #define SHRINK_TRIES 40
 #define SHRINK_PAUSE_US 50000
 
@@ -59,6 +62,8 @@ static void probe_speed(struct device device, struct nic *nic)
 		uint32_t room[sizeof(struct ethtool_link_settings) / 4 + 3 * MAX_LINK_MODE_WORDS];
 	} query = { .link.cmd = ETHTOOL_GLINKSETTINGS };
 
+	nic->speed_bps = 0;
+	nic->half_duplex = false;
 	/* The first answer only gives the size of the masks, negated. */
 	if (ask(device, &query) || query.link.link_mode_masks_nwords >= 0)
 		return;
@@ -84,16 +89,62 @@ static bool filters_vlans(struct device device)
 	return first.active & FEATURE_VLAN_FILTER;
 }
 
-static void probe_settings(struct device device, struct nic *nic)
+static bool private_flag_is_set(struct device device, const char *name)
+{
+	union {
+		struct ethtool_gstrings list;
+		char room[sizeof(struct ethtool_gstrings) + MAX_PRIVATE_FLAGS * ETH_GSTRING_LEN];
+	} names = { .list = { .cmd = ETHTOOL_GSTRINGS, .string_set = ETH_SS_PRIV_FLAGS } };
+	struct ethtool_drvinfo driver = { .cmd = ETHTOOL_GDRVINFO };
+	struct ethtool_value flags = { .cmd = ETHTOOL_GPFLAGS };
+
+	if (ask(device, &driver) || driver.n_priv_flags > MAX_PRIVATE_FLAGS ||
+	    ask(device, &names) || ask(device, &flags))
+		return false;
+	for (size_t i = 0; i < driver.n_priv_flags; i++)
+		if (!strncmp(names.room + sizeof(names.list) + i * ETH_GSTRING_LEN, name,
+			     ETH_GSTRING_LEN))
+			return flags.data >> i & 1;
+	return false;
+}
+
+/*
+ * igc_alloc_q_vector() reuses a vector's memory whatever its size, so pairing the queues of vectors
+ * that were made unpaired overruns it. The driver starts with a queue for each CPU. Three queues
+ * on fewer CPUs were reached that way, and have left a fourth vector of the small kind.
+ */
+static uint32_t most_safe_queues(struct device device, uint32_t in_use)
+{
+	struct ethtool_drvinfo driver = { .cmd = ETHTOOL_GDRVINFO };
+
+	if (ask(device, &driver) || strcmp(driver.driver, "igc") != 0)
+		return UINT32_MAX;
+	if (in_use <= IGC_UNPAIRED_QUEUES)
+		return IGC_UNPAIRED_QUEUES;
+	return sysconf(_SC_NPROCESSORS_ONLN) > IGC_UNPAIRED_QUEUES ? UINT32_MAX : in_use;
+}
+
+static void read_queues(struct device device, struct nic *nic)
 {
 	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
+	struct ethtool_ringparam rings = { .cmd = ETHTOOL_GRINGPARAM };
+	uint32_t most, safe;
+
+	nic->ring_frames = ask(device, &rings) ? 0 : rings.tx_pending;
+	if (ask(device, &channels) || !(channels.combined_count + channels.tx_count))
+		return;
+	nic->settings.queues = channels.combined_count + channels.tx_count;
+	most = (uint32_t)max64(channels.max_combined, channels.max_tx);
+	safe = most_safe_queues(device, nic->settings.queues);
+	nic->max_queues = (uint32_t)min64(most, safe);
+	nic->more_queues_crash = safe < most;
+}
+
+static void read_eee_and_pause(struct device device, struct nic *nic)
+{
 	struct ethtool_pauseparam pause = { .cmd = ETHTOOL_GPAUSEPARAM };
 	struct ethtool_eee eee = { .cmd = ETHTOOL_GEEE };
 
-	if (!ask(device, &channels) && channels.combined_count + channels.tx_count) {
-		nic->settings.queues = channels.combined_count + channels.tx_count;
-		nic->max_queues = (uint32_t)max64(channels.max_combined, channels.max_tx);
-	}
 	nic->settings.eee = !ask(device, &eee) && eee.eee_enabled;
 	if (ask(device, &pause))
 		return;
@@ -111,9 +162,7 @@ void nic_probe(const struct interface *interface, struct nic *nic)
 	*nic = (struct nic){
 		.pci_vendor = read_pci_id(interface->name, "vendor"),
 		.pci_device = read_pci_id(interface->name, "device"),
-		.max_queues = interface->tx_queues,
 		.phc_index = -1,
-		.settings.queues = interface->tx_queues,
 	};
 	nic->chip = chip_by_pci_id(nic->pci_vendor, nic->pci_device);
 	if (device.socket < 0)
@@ -122,9 +171,33 @@ void nic_probe(const struct interface *interface, struct nic *nic)
 		snprintf(nic->driver, sizeof(nic->driver), "%.31s", driver.driver);
 	if (!ask(device, &stamping))
 		nic->phc_index = stamping.phc_index;
-	nic->filters_vlans = filters_vlans(device);
 	probe_speed(device, nic);
-	probe_settings(device, nic);
+	close(device.socket);
+}
+
+void nic_read_link(const struct interface *interface, struct nic *nic)
+{
+	struct device device = open_device(interface);
+
+	if (device.socket < 0)
+		return;
+	probe_speed(device, nic);
+	close(device.socket);
+}
+
+void nic_read_settings(const struct interface *interface, struct nic *nic)
+{
+	struct device device = open_device(interface);
+	const char *flag = nic->chip->conflicting_flag;
+
+	nic->settings = (struct nic_settings){ .queues = interface->tx_queues };
+	nic->max_queues = interface->tx_queues;
+	if (device.socket < 0)
+		return;
+	read_queues(device, nic);
+	read_eee_and_pause(device, nic);
+	nic->filters_vlans = filters_vlans(device);
+	nic->has_conflicting_flag = flag && private_flag_is_set(device, flag);
 	close(device.socket);
 }
 
@@ -137,6 +210,8 @@ static int set_queues(struct device device, const struct nic_settings *wanted)
 	if (ask(device, &channels) || !(channels.combined_count + channels.tx_count) ||
 	    channels.combined_count + channels.tx_count == wanted->queues)
 		return 0;
+	if (wanted->queues > most_safe_queues(device, channels.combined_count + channels.tx_count))
+		return -EPERM;
 	shrinks = wanted->queues < channels.combined_count + channels.tx_count;
 	if (channels.combined_count)
 		channels.combined_count = wanted->queues - channels.tx_count;
@@ -168,6 +243,8 @@ static int set_eee(struct device device, const struct nic_settings *wanted)
 static int set_pause(struct device device, const struct nic_settings *wanted)
 {
 	struct ethtool_pauseparam pause = { .cmd = ETHTOOL_GPAUSEPARAM };
+	struct ethtool_value renegotiate = { .cmd = ETHTOOL_NWAY_RST };
+	int error;
 
 	if (ask(device, &pause) ||
 	    (!!pause.autoneg == wanted->pause_autoneg && !!pause.rx_pause == wanted->pause_rx &&
@@ -175,7 +252,12 @@ static int set_pause(struct device device, const struct nic_settings *wanted)
 		return 0;
 	pause = (struct ethtool_pauseparam){ ETHTOOL_SPAUSEPARAM, wanted->pause_autoneg,
 					     wanted->pause_rx, wanted->pause_tx };
-	return ask(device, &pause);
+	error = ask(device, &pause);
+	/* Or the PHY goes on offering pause frames, and Intel's drivers take them at the next link.
+	 */
+	if (!error && !wanted->pause_autoneg)
+		ask(device, &renegotiate);
+	return error;
 }
 
 int nic_configure(const struct interface *interface, const struct nic_settings *wanted,

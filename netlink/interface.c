@@ -9,12 +9,20 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
+#include <unistd.h>
+
+#include "core/base/arith.h"
+#include "netlink/ethtool_monitor.h"
 
 /* The rest of a flood waits for the next call, so that it cannot hold the caller. */
 #define MAX_NEWS_AT_ONCE 256
 
 struct interfaces {
 	struct nl_sock *requests, *news;
+	struct mnl_socket *ethtool; /* may be NULL */
+	int events;		    /* of both; open once there is `news` */
+	unsigned int settings_changes;
 };
 
 static struct nl_sock *connect_route(void)
@@ -44,7 +52,11 @@ void interfaces_close(struct interfaces *interfaces)
 	if (!interfaces)
 		return;
 	nl_socket_free(interfaces->requests);
+	if (interfaces->news)
+		close(interfaces->events);
 	nl_socket_free(interfaces->news);
+	if (interfaces->ethtool)
+		mnl_socket_close(interfaces->ethtool);
 	free(interfaces);
 }
 
@@ -66,6 +78,24 @@ static int to_errno(int libnl_error)
 	}
 }
 
+static enum interface_kind kind_of(struct rtnl_link *link)
+{
+	static const struct {
+		const char *type;
+		enum interface_kind kind;
+	} kinds[] = {
+		{ "vlan", INTERFACE_VLAN },	 { "macvlan", INTERFACE_MACVLAN },
+		{ "ipvlan", INTERFACE_MACVLAN }, { "bridge", INTERFACE_BRIDGE },
+		{ "bond", INTERFACE_BOND },	 { "team", INTERFACE_BOND },
+	};
+	const char *type = rtnl_link_get_type(link);
+
+	for (size_t i = 0; type && i < ARRAY_SIZE(kinds); i++)
+		if (!strcmp(type, kinds[i].type))
+			return kinds[i].kind;
+	return INTERFACE_PORT;
+}
+
 static int fetch(struct interfaces *interfaces, int ifindex, const char *name,
 		 struct interface *found)
 {
@@ -78,7 +108,8 @@ static int fetch(struct interfaces *interfaces, int ifindex, const char *name,
 	*found = (struct interface){
 		.ifindex = rtnl_link_get_ifindex(link),
 		.master_ifindex = rtnl_link_get_master(link),
-		.parent_ifindex = rtnl_link_is_vlan(link) ? rtnl_link_get_link(link) : 0,
+		.kind = kind_of(link),
+		.vlan_id = (uint16_t)(rtnl_link_is_vlan(link) ? rtnl_link_vlan_get_id(link) : 0),
 		.is_up = rtnl_link_get_flags(link) & IFF_UP,
 		/* Unlike the carrier itself, IFF_RUNNING comes only as the qdiscs are activated. */
 		.has_carrier = (rtnl_link_get_flags(link) & IFF_RUNNING) &&
@@ -87,6 +118,10 @@ static int fetch(struct interfaces *interfaces, int ifindex, const char *name,
 		.tx_queues = rtnl_link_get_num_tx_queues(link),
 	};
 	snprintf(found->name, sizeof(found->name), "%s", rtnl_link_get_name(link));
+	/* In another namespace, that number is some other interface's. */
+	if ((found->kind == INTERFACE_VLAN || found->kind == INTERFACE_MACVLAN) &&
+	    rtnl_link_get_link_netnsid(link, &(int32_t){ 0 }) < 0)
+		found->parent_ifindex = rtnl_link_get_link(link);
 	rtnl_link_get_carrier_changes(link, &found->carrier_changes);
 	address = rtnl_link_get_addr(link);
 	if (address && nl_addr_get_len(address) == sizeof(found->mac))
@@ -120,6 +155,32 @@ int interface_set_up(struct interfaces *interfaces, int ifindex)
 	return to_errno(error);
 }
 
+void interface_list_lower(struct interfaces *interfaces, const struct interface *upper,
+			  struct text *names)
+{
+	struct nl_cache *links;
+
+	if (rtnl_link_alloc_cache(interfaces->requests, AF_UNSPEC, &links))
+		return;
+	for (struct nl_object *each = nl_cache_get_first(links); each;
+	     each = nl_cache_get_next(each)) {
+		struct rtnl_link *link = (struct rtnl_link *)each;
+
+		if (rtnl_link_get_ifindex(link) == upper->parent_ifindex ||
+		    rtnl_link_get_master(link) == upper->ifindex)
+			text_printf(names, "%s%s", names->length ? " or " : "",
+				    rtnl_link_get_name(link));
+	}
+	nl_cache_free(links);
+}
+
+static int watch(int events, int fd)
+{
+	return epoll_ctl(events, EPOLL_CTL_ADD, fd, &(struct epoll_event){ .events = EPOLLIN })
+		       ? -errno
+		       : 0;
+}
+
 int interfaces_watch(struct interfaces *interfaces)
 {
 	int error;
@@ -127,13 +188,25 @@ int interfaces_watch(struct interfaces *interfaces)
 	interfaces->news = connect_route();
 	if (!interfaces->news)
 		return -ENOMEM;
-	error = nl_socket_add_memberships(interfaces->news, RTNLGRP_LINK, RTNLGRP_TC, 0);
-	return error ? to_errno(error) : nl_socket_get_fd(interfaces->news);
+	interfaces->ethtool = ethtool_monitor_open();
+	interfaces->events = epoll_create1(EPOLL_CLOEXEC);
+	error = to_errno(nl_socket_add_memberships(interfaces->news, RTNLGRP_LINK, RTNLGRP_TC, 0))
+			?: watch(interfaces->events, nl_socket_get_fd(interfaces->news));
+	if (!error && interfaces->ethtool)
+		error = watch(interfaces->events, mnl_socket_get_fd(interfaces->ethtool));
+	return error ?: interfaces->events;
+}
+
+unsigned int interfaces_settings_changes(const struct interfaces *interfaces)
+{
+	return interfaces->settings_changes;
 }
 
 void interfaces_drain_news(struct interfaces *interfaces, void (*reset)(int ifindex, void *context),
 			   void *context)
 {
+	if (interfaces->ethtool && ethtool_monitor_drain(interfaces->ethtool))
+		interfaces->settings_changes++;
 	for (int i = 0; i < MAX_NEWS_AT_ONCE; i++) {
 		struct {
 			struct nlmsghdr header;

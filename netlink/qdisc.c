@@ -20,6 +20,12 @@ uint32_t qdisc_taprio_flags(const struct port_layout *layout)
 	return layout->root == ROOT_TAPRIO_ASSIST ? TCA_TAPRIO_ATTR_FLAG_TXTIME_ASSIST : 0;
 }
 
+uint32_t qdisc_etf_flags(const struct port_layout *layout)
+{
+	return (layout->release == RELEASE_LAUNCH_TIME ? TC_ETF_OFFLOAD_ON : 0) |
+	       (layout->etf_skips_socket_check ? TC_ETF_SKIP_SOCK_CHECK : 0);
+}
+
 void qdisc_request_start(struct rtnl_request *request, uint16_t type, uint16_t flags, int ifindex,
 			 uint32_t parent, uint32_t handle)
 {
@@ -72,7 +78,7 @@ static void put_gate_entries(struct rtnl_request *request, const struct port_lay
 	rtnl_nest_end(request, list);
 }
 
-/* Left out, the base time is 0, which no i225 finds in its future, and the cycle is the sum. */
+/* The base time is long past, as an i225 demands. Left out, the cycle is the sum of the entries. */
 static void put_taprio(struct rtnl_request *request, const struct port_layout *layout)
 {
 	struct nlattr *options = rtnl_nest_start(request, TCA_OPTIONS);
@@ -83,6 +89,9 @@ static void put_taprio(struct rtnl_request *request, const struct port_layout *l
 		rtnl_put_u32(request, TCA_TAPRIO_ATTR_FLAGS, qdisc_taprio_flags(layout));
 	put_class_map(request, TCA_TAPRIO_ATTR_PRIOMAP, layout);
 	put_size_limits(request, layout);
+	if (layout->base_time_ns)
+		rtnl_put_u64(request, TCA_TAPRIO_ATTR_SCHED_BASE_TIME,
+			     (uint64_t)layout->base_time_ns);
 	put_gate_entries(request, layout);
 	rtnl_nest_end(request, options);
 }
@@ -107,7 +116,7 @@ static int send_etf(struct rtnl *rtnl, int ifindex, const struct port_layout *la
 	struct tc_etf_qopt etf = {
 		.delta = (int32_t)layout->etf_delta_ns,
 		.clockid = CLOCK_TAI,
-		.flags = layout->etf_offload ? TC_ETF_OFFLOAD_ON : 0,
+		.flags = qdisc_etf_flags(layout),
 	};
 	struct rtnl_request request;
 	struct nlattr *options;
@@ -159,7 +168,7 @@ static int graft_fifo(struct rtnl *rtnl, int ifindex, uint32_t queue, uint32_t h
 /* The kernel grafts a child of the kind that is there only under another handle. */
 int qdisc_flush(struct rtnl *rtnl, int ifindex, const struct port_layout *layout)
 {
-	uint32_t queue = layout->classes[layout->class_of_priority[0]].first_queue;
+	uint32_t queue = port_layout_queue(layout, 0);
 	int error = graft_fifo(rtnl, ifindex, queue, QDISC_ROOT_HANDLE + (1U << 16));
 
 	return error == -EEXIST ? graft_fifo(rtnl, ifindex, queue, QDISC_ROOT_HANDLE + (2U << 16))

@@ -10,6 +10,7 @@
 
 const char *qdisc_root_kind(const struct port_layout *layout);
 uint32_t qdisc_taprio_flags(const struct port_layout *layout);
+uint32_t qdisc_etf_flags(const struct port_layout *layout);
 
 /* Starts a request about a qdisc. */
 void qdisc_request_start(struct rtnl_request *request, uint16_t type, uint16_t flags, int ifindex,

@@ -1,5 +1,7 @@
 #include "netlink/qdisc.h"
 
+#include <inttypes.h>
+
 #include "core/base/shell_word.h"
 
 static void start_command(struct text *script, const char *interface)
@@ -24,7 +26,7 @@ static void root_command(struct text *script, const char *interface,
 		text_puts(script, " hw 0\n");
 		return;
 	}
-	text_puts(script, " base-time 0");
+	text_printf(script, " base-time %" PRId64, layout->base_time_ns);
 	for (uint32_t i = 0; i < layout->entry_count; i++)
 		text_printf(script, " sched-entry S %02x %u", layout->entries[i].open_classes,
 			    layout->entries[i].interval_ns);
@@ -52,9 +54,10 @@ void qdisc_script(const char *interface, const struct port_layout *layout, struc
 		if (!(layout->etf_queues >> queue & 1))
 			continue;
 		start_command(script, interface);
-		text_printf(script, " parent %x:%x etf clockid CLOCK_TAI delta %u%s\n",
+		text_printf(script, " parent %x:%x etf clockid CLOCK_TAI delta %u%s%s\n",
 			    QDISC_ROOT_HANDLE >> 16, queue + 1, layout->etf_delta_ns,
-			    layout->etf_offload ? " offload" : "");
+			    layout->release == RELEASE_LAUNCH_TIME ? " offload" : "",
+			    layout->etf_skips_socket_check ? " skip_sock_check" : "");
 	}
 	if (layout->root == ROOT_TAPRIO_TIMER && layout->etf_queues)
 		root_command(script, interface, layout);

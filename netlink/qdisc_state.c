@@ -147,7 +147,7 @@ static bool schedule_matches(const struct nlattr *const *table, const struct por
 	}
 	return count == layout->entry_count &&
 	       s64_or_zero(table[TCA_TAPRIO_ATTR_SCHED_CYCLE_TIME]) == cycle_ns &&
-	       s64_or_zero(table[TCA_TAPRIO_ATTR_SCHED_BASE_TIME]) == 0;
+	       s64_or_zero(table[TCA_TAPRIO_ATTR_SCHED_BASE_TIME]) == layout->base_time_ns;
 }
 
 /* Until a schedule has started the kernel may report no limits at all. */
@@ -191,10 +191,29 @@ static const char *taprio_differs(const struct qdisc *root, const struct port_la
 	return NULL;
 }
 
+static bool read_etf(const struct qdisc *qdisc, struct tc_etf_qopt *etf)
+{
+	const struct nlattr *table[TCA_ETF_MAX + 1];
+
+	index_nest(qdisc->options, table, TCA_ETF_MAX);
+	return rtnl_get(table[TCA_ETF_PARMS], etf, sizeof(*etf));
+}
+
+int64_t qdisc_state_delta_ns(const struct qdisc_state *state)
+{
+	struct tc_etf_qopt etf;
+	struct qdisc qdisc;
+
+	for (size_t at = 0; next_qdisc(state, &at, &qdisc);)
+		if (TC_H_MAJ(qdisc.parent) == QDISC_ROOT_HANDLE && !strcmp(qdisc.kind, "etf") &&
+		    read_etf(&qdisc, &etf))
+			return etf.delta;
+	return 0;
+}
+
 static const char *child_differs(const struct qdisc_state *state, const struct port_layout *layout,
 				 uint32_t queue)
 {
-	const struct nlattr *table[TCA_ETF_MAX + 1];
 	bool wants_etf = layout->etf_queues >> queue & 1;
 	struct tc_etf_qopt etf;
 	struct qdisc child;
@@ -203,16 +222,16 @@ static const char *child_differs(const struct qdisc_state *state, const struct p
 		return "a queue has lost its qdisc";
 	if (!wants_etf) {
 		/* The kernel's default children have no handle; qdisc_flush() leaves a pfifo. */
-		bool flushed = layout->etf_offload && !strcmp(child.kind, "pfifo");
+		bool flushed =
+			(layout->root == ROOT_TAPRIO_OFFLOAD || layout->root == ROOT_MQPRIO) &&
+			!strcmp(child.kind, "pfifo");
 
 		return child.handle && !flushed ? "a queue has a qdisc that is not ours" : NULL;
 	}
 	if (strcmp(child.kind, "etf") != 0)
 		return "a CQF queue has no etf";
-	index_nest(child.options, table, TCA_ETF_MAX);
-	if (!rtnl_get(table[TCA_ETF_PARMS], &etf, sizeof(etf)) ||
-	    etf.delta != (int32_t)layout->etf_delta_ns || etf.clockid != CLOCK_TAI ||
-	    etf.flags != (layout->etf_offload ? TC_ETF_OFFLOAD_ON : 0))
+	if (!read_etf(&child, &etf) || etf.delta != (int32_t)layout->etf_delta_ns ||
+	    etf.clockid != CLOCK_TAI || etf.flags != qdisc_etf_flags(layout))
 		return "etf has other settings";
 	return NULL;
 }

@@ -15,6 +15,9 @@ void qdisc_state_release(struct qdisc_state *state);
 /* Whether gh2 made the root qdisc. */
 bool qdisc_state_is_ours(const struct qdisc_state *state);
 
+/* The delta of the etf that gh2 installed, or 0 if there is none. */
+int64_t qdisc_state_delta_ns(const struct qdisc_state *state);
+
 /* NULL if the port has exactly this layout, or else what differs. */
 const char *qdisc_state_differs(const struct qdisc_state *state, const struct port_layout *layout);
 

@@ -7,6 +7,7 @@
 #include "agent/daemon/log.h"
 #include "core/base/human.h"
 #include "core/base/shell_word.h"
+#include "netlink/byte_queue_limit.h"
 
 #define TYPICAL_MTU 1500
 
@@ -43,7 +44,19 @@ static void describe_settings(struct text *script, const char *port, const struc
 	if (now->pause_rx || now->pause_tx || now->pause_autoneg != wanted.pause_autoneg) {
 		ethtool_command(script, "-A", port);
 		text_puts(script, " autoneg off rx off tx off\n");
+		ethtool_command(script, "-r", port);
+		text_puts(script, "\n");
 	}
+}
+
+static void describe_limits(struct text *script, const struct port_layout *layout)
+{
+	text_printf(script, "# gh2d also raises byte_queue_limits/limit_min to %u, for",
+		    CQF_QUEUE_LIMIT_BYTES);
+	for (uint32_t queue = 0; port_layout_cqf_queues(layout) >> queue; queue++)
+		if (port_layout_cqf_queues(layout) >> queue & 1)
+			text_printf(script, " tx-%u", queue);
+	text_puts(script, "\n");
 }
 
 static void describe_port(struct rehearsal *rehearsal, uint32_t arc)
@@ -55,26 +68,36 @@ static void describe_port(struct rehearsal *rehearsal, uint32_t arc)
 	struct launch_window window;
 	struct port_layout layout;
 	struct nic nic;
+	struct device device = { .interfaces = rehearsal->interfaces,
+				 .interface = &interface,
+				 .nic = &nic,
+				 .choices = &rehearsal->settings->nics };
+	struct reason warning;
 
 	device_probe(&rehearsal->settings->nics, port, present ? &interface : NULL, &nic);
-	if (present && nic.max_queues < port_queues_needed(rehearsal->plan, arc)) {
+	if (present && interface.kind == INTERFACE_PORT && !nic.more_queues_crash &&
+	    nic.max_queues < port_queues_needed(rehearsal->plan, arc)) {
 		/* Any laptop has an eth0. */
 		diag_note(&rehearsal->diag,
 			  "%s here has too few transmit queues (%u) for gh2d to use it; showing a "
 			  "port that has enough",
 			  port, nic.max_queues);
 		present = false;
+		interface = (struct interface){ .mtu = TYPICAL_MTU };
 		device_probe(&rehearsal->settings->nics, port, NULL, &nic);
 	}
 	rehearsal->ports++;
 	rehearsal->sorts_in_hardware |= nic.chip->sorts_arrivals;
-	if (device_layout(&nic, interface.mtu, rehearsal->plan, arc, &layout, &window,
-			  &rehearsal->diag))
+	if (device_layout(&device, rehearsal->plan, arc, &layout, &window, &rehearsal->diag))
 		return;
-	text_printf(&rehearsal->script, "# %s: %s%s\n", port, nic.chip->mode,
+	if (!device_is_sound(&device, rehearsal->plan, arc, &layout, &warning))
+		diag_note(&rehearsal->diag, "%s", warning.text);
+	text_printf(&rehearsal->script, "# %s: %s%s\n", port, port_layout_mode(&layout, nic.chip),
 		    present ? "" : "; a typical port is assumed, as there is no such one here");
 	describe_settings(&rehearsal->script, port, &nic, layout.class_count);
 	qdisc_script(port, &layout, &rehearsal->script);
+	if (!nic.chip->sorts_arrivals)
+		describe_limits(&rehearsal->script, &layout);
 }
 
 static void describe_node(struct rehearsal *rehearsal)

@@ -6,6 +6,7 @@
 #include "agent/common/command.h"
 #include "agent/daemon/dry_run.h"
 #include "agent/daemon/log.h"
+#include "core/base/human.h"
 
 #define DEFAULT_GROUP "gh2"
 
@@ -18,6 +19,19 @@ static bool find_group(const struct arguments *arguments, struct settings *setti
 	if (!group && !option_given(arguments, "group"))
 		log_line(LOG_INFO, "there is no group \"%s\", so only root may open streams", name);
 	return group || !option_given(arguments, "group");
+}
+
+static bool read_delta(const struct arguments *arguments, int64_t *delta_ns)
+{
+	if (!option_duration(arguments, "delta", delta_ns))
+		return false;
+	if (!option_given(arguments, "delta") ||
+	    (*delta_ns >= MIN_DELTA_NS && *delta_ns <= MAX_DELTA_NS))
+		return true;
+	command_fail(arguments, EXIT_BAD_INPUT, "--delta \"%s\": expected %s to %s",
+		     option_value(arguments, "delta", ""), human_ns(MIN_DELTA_NS).text,
+		     human_ns(MAX_DELTA_NS).text);
+	return false;
 }
 
 static int run(const struct arguments *arguments)
@@ -40,9 +54,13 @@ static int run(const struct arguments *arguments)
 		if (!nic_choices_add(&settings.nics, nic))
 			return command_fail(
 				arguments, EXIT_BAD_INPUT,
-				"--nic \"%s\": expected auto, i210, i225, i226, ls1028a or "
-				"software, alone or as in eth1=i225",
+				"--nic \"%s\": expected auto, i210, i225, i226, ls1028a, "
+				"am65-cpsw, "
+				"enetc, stmmac, tsnep or software, alone or as in eth1=i225",
 				nic);
+	settings.nics.launch_times = option_given(arguments, "launch-times");
+	if (!read_delta(arguments, &settings.nics.delta_ns))
+		return EXIT_BAD_INPUT;
 	if (settings.plans.read_only)
 		return dry_run(&settings);
 	if (!find_group(arguments, &settings))
@@ -70,7 +88,11 @@ static const struct command daemon_command = {
 			{ "ptp-socket", 0, "PATH", "ptp4l's socket (where linuxptp puts it)" },
 			{ "state-dir", 0, "DIR", "where the running plan is kept (/var/lib/gh2)" },
 			{ "nic", 0, "[PORT=]MODE",
-			  "auto, i210, i225, i226, ls1028a or software; may be repeated" },
+			  "auto, software, or a chip such as i225; may be repeated" },
+			{ "launch-times", 0, NULL,
+			  "use them on an i225 or i226, not gate release" },
+			{ "delta", 0, "DURATION",
+			  "etf's delta on an i210 (half of lead, up to 200us)" },
 			{ "group", 0, "NAME", "who may open streams and read status (gh2)" },
 			{ "keep-tai-offset", 0, NULL, "never set the kernel's TAI offset" },
 			{ "dry-run", 0, NULL, "change nothing, and print the equivalent commands" },

@@ -85,21 +85,33 @@ static json_t *plan_status(const struct daemon *daemon)
 
 static json_t *port_status(const struct port *port)
 {
+	static const char *const releases[] = {
+		[RELEASE_SOFTWARE] = "software",
+		[RELEASE_LAUNCH_TIME] = "launch-time",
+		[RELEASE_GATE] = "gate",
+	};
 	const struct port_duty *duty = port_current_duty(port);
+	const struct port_layout *layout =
+		duty && !duty->obstacle.kind ? &duty->layout : &(struct port_layout){ 0 };
 	const struct chip *chip = port->nic.chip;
 	bool offloads = chip_offloads(chip);
+	int64_t first_ns = layout->release == RELEASE_GATE ? layout->base_time_ns
+			   : duty			   ? duty->window.first_ns
+							   : 0;
 
 	return json_pack(
-		"{s:s, s:b, s:b, s:I, s:b, s:s, s:s, s:b, s:b, s:I, s:I, s:I, s:o, s:b, s:o}",
+		"{s:s, s:b, s:b, s:I, s:b, s:s, s:s, s:s?, s:b, s:b, s:I, s:I, s:I, s:o, s:b, s:o, "
+		"s:o}",
 		"name", port->name, "present", port->interface.ifindex != 0, "link",
 		port->interface.has_carrier, "speed_bps", (json_int_t)port->nic.speed_bps,
-		"scheduled", duty != NULL, "mode", chip->name, "mode_text", chip->mode, "degraded",
+		"scheduled", duty != NULL, "mode", chip->name, "mode_text",
+		port_layout_mode(layout, chip), "release", releases[layout->release], "degraded",
 		!offloads, "installed", port->installed, "installs", (json_int_t)port->installs,
 		"delta_ns", (json_int_t)(port->installed ? port->layout.etf_delta_ns : 0),
-		"first_launch_ns", (json_int_t)(duty ? duty->window.first_ns : 0), "nic_offset_ns",
+		"first_launch_ns", (json_int_t)first_ns, "nic_offset_ns",
 		offloads ? json_integer(port->clock.nic_offset_ns) : json_null(), "ready",
 		duty && duty->usable && port->clock.trust == TRUST_GOOD, "waiting_for",
-		reason_or_null(&port->reason));
+		reason_or_null(&port->reason), "warning", text_or_null(port_warning(port)));
 }
 
 static json_t *clock_status(const struct daemon *daemon)

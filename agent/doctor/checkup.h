@@ -50,7 +50,8 @@ void prescribe(struct checkup *checkup, const char *format, ...) PRINTF_LIKE(2, 
 void check_host(struct checkup *checkup);
 /* ptp4l, phc2sys, the TAI offset and rival daemons. */
 void check_time(struct checkup *checkup);
-/* Chip, queues, link, EEE, pause frames, hardware clock, timestamping and schedule. Comes last. */
+/* Chip, queues, link, EEE, pause frames, hardware clock, timestamping, MTU and schedule. Comes
+ * last. */
 void check_port(struct checkup *checkup, const char *name);
 
 #endif

@@ -5,28 +5,41 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "agent/daemon/ports/device.h"
+#include "agent/common/device.h"
 #include "agent/doctor/checkup.h"
 #include "agent/lib/clock.h"
 #include "agent/ptp/phc.h"
 #include "core/base/human.h"
-#include "netlink/ethtool.h"
+#include "core/gates/mtu.h"
+#include "netlink/byte_queue_limit.h"
+#include "netlink/qdisc_state.h"
 #include "netlink/stamping.h"
 
 /* Even slots, odd slots and other traffic; a switch that talks needs one more. */
 #define LEAST_QUEUES 3
 
 /* These messages are the agent's own: the cause, a semicolon and the cure. */
-static void found_with_cure(struct checkup *checkup, const char *check, const char *message)
+static void found_with_cure(struct checkup *checkup, enum result result, const char *check,
+			    const char *message)
 {
 	const char *cure = strchrnul(message, ';');
 
-	found_fault(checkup, RESULT_FAILED, check, "%.*s", (int)(cure - message), message);
-	prescribe(checkup, "%s", cure + strspn(cure, "; "));
+	found_fault(checkup, result, check, "%.*s", (int)(cure - message), message);
+	prescribe(checkup, "%s", *cure ? cure + strspn(cure, "; ") : "see gh2 status");
+}
+
+static void found_in_diag(struct checkup *checkup, enum result result, const char *check,
+			  struct diag *diag)
+{
+	char error[512];
+
+	found_with_cure(checkup, result, check, diag_first_error(diag, error, sizeof(error)));
+	diag_release(diag);
 }
 
 static void check_chip(struct checkup *checkup, const struct nic *nic)
 {
+	const struct chip *untried = chip_by_driver(nic->driver);
 	char identity[64];
 
 	snprintf(identity, sizeof(identity), nic->pci_vendor ? "%s, PCI %04x:%04x" : "%s",
@@ -36,7 +49,12 @@ static void check_chip(struct checkup *checkup, const struct nic *nic)
 		return;
 	}
 	found_fault(checkup, RESULT_WARNING, "chip", "%s: %s", identity, nic->chip->mode);
-	prescribe(checkup, "use an i210, i225 or i226, or plan with long slots and a large guard");
+	if (untried)
+		prescribe(checkup, "if this NIC has gates, try gh2d --nic %s=%s: %s", checkup->port,
+			  untried->name, untried->mode);
+	else
+		prescribe(checkup,
+			  "use an i210, i225 or i226, or plan with long slots and a large guard");
 }
 
 static void check_queues(struct checkup *checkup, const struct nic *nic)
@@ -49,6 +67,13 @@ static void check_queues(struct checkup *checkup, const struct nic *nic)
 		found_fault(checkup, RESULT_WARNING, "queues", "only %u of its %u are in use",
 			    in_use, nic->max_queues);
 		prescribe(checkup, "gh2d turns more on when it starts");
+	} else if (nic->more_queues_crash) {
+		found_fault(
+			checkup, checkup->is_switch ? RESULT_FAILED : RESULT_WARNING, "queues",
+			"asking igc for more than %u can crash the kernel, and they are too few "
+			"for gate release or a switch",
+			nic->max_queues);
+		prescribe(checkup, DEVICE_MORE_QUEUES_CURE);
 	} else {
 		found_fault(checkup, RESULT_FAILED, "queues",
 			    "%u for transmitting, and %d are needed", nic->max_queues,
@@ -119,7 +144,7 @@ static void judge_reading(struct checkup *checkup, const struct nic *nic,
 		return;
 	}
 	clock_error_explain(&error, &reason);
-	found_with_cure(checkup, "hardware-clock", reason.text);
+	found_with_cure(checkup, RESULT_FAILED, "hardware-clock", reason.text);
 }
 
 static void check_clock(struct checkup *checkup, const struct nic *nic)
@@ -167,32 +192,93 @@ static void check_stamping(struct checkup *checkup, const struct interface *inte
 	}
 }
 
-/* etf drops a frame if its timer is later than delta. Waking a process takes longer than that. */
-static void check_schedule(struct checkup *checkup, const struct interface *interface,
-			   const struct nic *nic, uint32_t arc)
+/* False if the MTU alone stops the port. */
+static bool check_mtu(struct checkup *checkup, const struct device *device, uint32_t arc)
 {
+	const struct plan *plan = checkup->plan;
+	bool sends = port_is_scheduled(plan, arc);
+	uint32_t mtu = device->interface->mtu;
+	struct diag diag = { 0 };
+
+	if (sends && mtu_check(plan, arc, device->nic->chip, mtu, &diag)) {
+		found_in_diag(checkup, RESULT_FAILED, "mtu", &diag);
+		return false;
+	}
+	if (mtu_check_streams(plan, arc_reverse(arc), checkup->port, mtu, &diag))
+		found_in_diag(checkup, RESULT_FAILED, "mtu", &diag);
+	else if (sends && mtu_check_blocking(plan, arc, mtu, &diag))
+		found_in_diag(checkup, RESULT_WARNING, "mtu", &diag);
+	else
+		found_ok(checkup, "mtu", "%u", mtu);
+	return true;
+}
+
+/* gh2d's options are not known here, so what it has installed goes before the default. */
+static int64_t installed_delta_ns(const struct interface *interface)
+{
+	struct rtnl *rtnl = rtnl_open();
+	struct qdisc_state state = { 0 };
+	int64_t delta_ns = rtnl && !qdisc_state_read(rtnl, interface->ifindex, &state)
+				   ? qdisc_state_delta_ns(&state)
+				   : 0;
+
+	qdisc_state_release(&state);
+	rtnl_close(rtnl);
+	return delta_ns;
+}
+
+static void check_queue_limits(struct checkup *checkup, const struct interface *interface,
+			       const struct port_layout *layout)
+{
+	uint32_t queue = port_layout_queue(layout, PRIORITY_OWN_EVEN), bytes;
+
+	if (byte_queue_limit_read(interface, queue, &bytes))
+		return;
+	if (bytes >= CQF_QUEUE_LIMIT_BYTES) {
+		found_ok(checkup, "queue-limits", "out of the way of scheduled frames");
+		return;
+	}
+	found_fault(checkup, RESULT_WARNING, "queue-limits",
+		    "limit_min of tx-%u is %u, so bursts may expire", queue, bytes);
+	prescribe(checkup, "let gh2d write to /sys/devices");
+}
+
+/* etf drops a frame if its timer is later than delta. Waking a process takes longer than that. */
+static void check_delta(struct checkup *checkup, const struct port_layout *layout, int64_t delta_ns)
+{
+	if (checkup->worst_wake_up_ns <= delta_ns) {
+		found_ok(checkup, "schedule", "the plan suits this port; etf's delta is %s",
+			 human_ns(delta_ns).text);
+		return;
+	}
+	found_fault(checkup, RESULT_WARNING, "schedule",
+		    "etf's delta is %s and timers come up to %s late, so frames may expire",
+		    human_ns(delta_ns).text, human_ns(checkup->worst_wake_up_ns).text);
+	prescribe(checkup, "widen delta with %s; or use a PREEMPT_RT kernel",
+		  layout->root == ROOT_MQPRIO ? "a longer lead and gh2d --delta"
+					      : "a lower share, a longer slot or a longer lead");
+}
+
+static void check_schedule(struct checkup *checkup, const struct device *device, uint32_t arc)
+{
+	int64_t installed_ns = installed_delta_ns(device->interface);
 	struct launch_window window;
 	struct port_layout layout;
 	struct diag diag = { 0 };
-	char error[512];
+	struct reason warning;
 
-	if (device_layout(nic, interface->mtu, checkup->plan, arc, &layout, &window, &diag)) {
-		found_with_cure(checkup, "schedule", diag_first_error(&diag, error, sizeof(error)));
-	} else if (!layout.etf_queues) {
-		found_ok(checkup, "schedule", "the plan suits this port");
-	} else if (checkup->worst_wake_up_ns <= window.delta_ns) {
-		found_ok(checkup, "schedule", "the plan suits this port; etf's delta is %s",
-			 human_ns(window.delta_ns).text);
-	} else {
-		found_fault(checkup, RESULT_WARNING, "schedule",
-			    "etf's delta is %s and timers come up to %s late, so frames may expire",
-			    human_ns(window.delta_ns).text,
-			    human_ns(checkup->worst_wake_up_ns).text);
-		prescribe(checkup,
-			  "widen delta with a lower share, a longer slot or a longer lead; "
-			  "or use a PREEMPT_RT kernel");
+	if (device_layout(device, checkup->plan, arc, &layout, &window, &diag)) {
+		found_in_diag(checkup, RESULT_FAILED, "schedule", &diag);
+		return;
 	}
-	diag_release(&diag);
+	if (installed_ns)
+		check_queue_limits(checkup, device->interface, &layout);
+	if (!device_is_sound(device, checkup->plan, arc, &layout, &warning))
+		found_with_cure(checkup, RESULT_WARNING, "schedule", warning.text);
+	else if (layout.etf_queues)
+		check_delta(checkup, &layout, installed_ns ?: window.delta_ns);
+	else
+		found_ok(checkup, "schedule", "the plan suits this port");
 }
 
 static void check_nic(struct checkup *checkup, const struct interface *interface)
@@ -200,8 +286,12 @@ static void check_nic(struct checkup *checkup, const struct interface *interface
 	const struct plan *plan = checkup->plan;
 	uint32_t arc = device_arc(plan, checkup->node, checkup->port);
 	struct nic nic;
+	struct device device = { .interfaces = checkup->interfaces,
+				 .interface = interface,
+				 .nic = &nic,
+				 .choices = &(struct nic_choices){ .count = 0 } };
 
-	nic_probe(interface, &nic);
+	device_probe(device.choices, checkup->port, interface, &nic);
 	check_chip(checkup, &nic);
 	check_queues(checkup, &nic);
 	check_speed(checkup, interface, &nic,
@@ -211,18 +301,21 @@ static void check_nic(struct checkup *checkup, const struct interface *interface
 		  "a pause frame holds scheduled frames too");
 	check_clock(checkup, &nic);
 	check_stamping(checkup, interface);
-	if (arc != NO_INDEX && port_is_scheduled(plan, arc))
-		check_schedule(checkup, interface, &nic, arc);
+	if (arc != NO_INDEX && check_mtu(checkup, &device, arc) && port_is_scheduled(plan, arc))
+		check_schedule(checkup, &device, arc);
 }
 
 void check_port(struct checkup *checkup, const char *name)
 {
 	struct interface interface;
+	struct reason reason;
 
 	checkup->port = name;
 	if (interface_by_name(checkup->interfaces, name, &interface)) {
 		found_fault(checkup, RESULT_FAILED, "chip", "no such interface");
 		prescribe(checkup, "use the name that ip link shows");
+	} else if (!device_is_port(checkup->interfaces, &interface, &reason)) {
+		found_with_cure(checkup, RESULT_FAILED, "chip", reason.text);
 	} else {
 		check_nic(checkup, &interface);
 	}

@@ -5,10 +5,7 @@
 #include <stdint.h>
 
 #include "agent/common/reason.h"
-#include "core/base/arith.h"
-
-/* Where the NIC's own clock times the wire, CLOCK_TAI only times the hand-over. */
-#define HAND_OVER_LIMIT_NS (10 * NS_PER_US)
+#include "core/gates/window.h"
 
 struct time_daemons {
 	bool phc2sys;

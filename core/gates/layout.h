@@ -4,7 +4,7 @@
 
 #include "core/base/diag.h"
 #include "core/gates/chip.h"
-#include "core/model/plan.h"
+#include "core/gates/window.h"
 
 /*
  * Socket priorities, by the parity of the slot that a frame leaves in. Ordinary programs and
@@ -17,13 +17,21 @@
 #define PRIORITY_COUNT 16
 
 #define LAYOUT_MAX_CLASSES 8
-#define LAYOUT_MAX_ENTRIES 4
+#define LAYOUT_MAX_ENTRIES 64
 
 enum root_qdisc {
 	ROOT_TAPRIO_ASSIST,  /* checks each launch time against the gates, and runs no timer */
 	ROOT_TAPRIO_TIMER,   /* real gates in software: forwarded frames have no launch time */
 	ROOT_TAPRIO_OFFLOAD, /* gates in the NIC */
 	ROOT_MQPRIO,	     /* no gates */
+};
+
+/* What puts one of the port's own frames on the wire at the right time. */
+enum release {
+	RELEASE_NONE, /* the port only forwards */
+	RELEASE_SOFTWARE,
+	RELEASE_LAUNCH_TIME,
+	RELEASE_GATE,
 };
 
 struct gate_entry {
@@ -35,38 +43,37 @@ struct traffic_class {
 	uint16_t first_queue, queue_count;
 };
 
-/* What the kernel is told. The cycle is the sum of the entries, with base time 0. */
+/* What the kernel is told. The cycle is the sum of the entries. */
 struct port_layout {
 	enum root_qdisc root;
+	enum release release;
 	uint32_t class_count, entry_count;
+	int64_t base_time_ns;
 	uint8_t class_of_priority[PRIORITY_COUNT];
 	struct traffic_class classes[LAYOUT_MAX_CLASSES];
 	struct gate_entry entries[LAYOUT_MAX_ENTRIES];
 	uint32_t other_max_sdu; /* of priority 0's class; 0 for no limit */
 	uint32_t etf_queues;	/* a bit for each queue */
 	uint32_t etf_delta_ns;
-	bool etf_offload;
-};
-
-/* Where in a slot the port's own frames are launched. */
-struct launch_window {
-	int64_t first_ns; /* from the start of the slot */
-	int64_t room_ns;  /* from there to the end of the last frame, if nothing holds it up */
-	int64_t delta_ns; /* a frame is handed to the kernel at least this long before */
+	bool etf_skips_socket_check;
 };
 
 struct port_device {
 	const struct chip *chip;
 	unsigned int queues;
-	uint32_t frame_sdu; /* the longest frame's payload */
+	uint32_t frame_sdu; /* the MTU; 0 if it is not known */
 	/* Since Linux 6.3 taprio serves its highest class first, and splits no GSO packet unasked.
 	 */
 	bool modern_taprio;
+	bool launch_times;   /* wanted even where gates could release the frames */
+	bool as_version_0_1; /* the layout that gh2 0.1 gave the port, to take it over undisturbed
+			      */
+	int64_t delta_ns;    /* for a chip without gates; 0 derives it from lead */
 };
 
 /* Whether the node that the arc leaves has to program that port. */
 bool port_is_scheduled(const struct plan *plan, uint32_t arc);
-/* How many transmit queues that takes. */
+/* How many transmit queues that takes. With launch times in the NIC, a host can do with two. */
 unsigned int port_queues_needed(const struct plan *plan, uint32_t arc);
 
 /*
@@ -77,17 +84,23 @@ unsigned int port_queues_needed(const struct plan *plan, uint32_t arc);
 int port_layout_make(const struct plan *plan, uint32_t arc, const struct port_device *device,
 		     struct port_layout *layout, struct launch_window *window, struct diag *diag);
 
-/* Whether every mode but the i210's would refuse the port for its fullest slot. */
+/*
+ * Whether the port's fullest slot is refused wherever frames are handed over inside their own
+ * slot: in software, and by an i225 or i226 that uses launch times.
+ */
 bool port_is_too_full_for_gates(const struct plan *plan, uint32_t arc);
 
 bool port_layout_equal(const struct port_layout *a, const struct port_layout *b);
 
-static inline int64_t wire_time_ns(int64_t bytes, int64_t speed_bps)
-{
-	/* In two steps, so that no slot's worth of bytes overflows. */
-	int64_t bits_e3 = bytes * 8000;
+/* A bit for each queue that holds scheduled frames. */
+uint32_t port_layout_cqf_queues(const struct port_layout *layout);
 
-	return bits_e3 / speed_bps * 1000000 + bits_e3 % speed_bps * 1000000 / speed_bps;
+/* For people. */
+const char *port_layout_mode(const struct port_layout *layout, const struct chip *chip);
+
+static inline uint32_t port_layout_queue(const struct port_layout *layout, int priority)
+{
+	return layout->classes[layout->class_of_priority[priority]].first_queue;
 }
 
 #endif

@@ -5,9 +5,7 @@
 #include <stdlib.h>
 
 #include "core/base/arith.h"
-
-/* In software each frame costs the kernel a few microseconds, however short it is. */
-#define MAX_GAP_NS (10 * NS_PER_US)
+#include "core/base/text.h"
 
 struct packer {
 	const struct plan *plan;
@@ -19,37 +17,6 @@ struct packer {
 static int64_t period_slots(const struct plan *plan, uint32_t stream)
 {
 	return plan_interval_ns(plan, stream) / plan->slot_ns;
-}
-
-/* A bound on the port's own frames in any one slot; at least 1. */
-static int64_t most_frames(const struct plan *plan, uint32_t arc)
-{
-	const struct network *network = plan->network;
-	int64_t smallest = INT64_MAX, frames = 0;
-
-	for (uint32_t i = 0; i < network->stream_count; i++) {
-		if (!placement_leaves_by(&plan->placements[i], arc))
-			continue;
-		frames += plan_interval_frames(plan, i);
-		smallest =
-			min64(smallest, network->streams[i].size_bytes + network->overhead_bytes);
-	}
-	return max64(1, min64(frames, plan->loads[arc].peak_bytes / smallest));
-}
-
-/* Shares out the time that even the fullest slot leaves over. */
-static int64_t choose_gap_ns(const struct plan *plan, uint32_t arc,
-			     const struct launch_window *window)
-{
-	int64_t spare_ns = window->room_ns - wire_time_ns(plan->loads[arc].peak_bytes,
-							  arc_link(plan->network, arc)->speed_bps);
-
-	return max64(0, min64(MAX_GAP_NS, spare_ns / most_frames(plan, arc)));
-}
-
-int64_t packing_gaps_ns(const struct plan *plan, uint32_t arc, const struct launch_window *window)
-{
-	return (most_frames(plan, arc) - 1) * choose_gap_ns(plan, arc, window);
 }
 
 static int64_t frame_ns(const struct packer *packer, uint32_t stream)
@@ -166,9 +133,12 @@ int packing_make(const struct plan *plan, uint32_t stream, uint32_t arc,
 		.plan = plan,
 		.stream = stream,
 		.arc = arc,
-		.gap_ns = choose_gap_ns(plan, arc, window),
+		.gap_ns = window->gap_ns,
 	};
 
+	*packing = (struct packing){ 0 };
+	if (window->has_one_time)
+		return 0;
 	for (uint32_t other = 0; other < plan->network->stream_count; other++)
 		if (goes_before(plan, other, stream) &&
 		    placement_leaves_by(&plan->placements[other], arc))

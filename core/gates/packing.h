@@ -6,7 +6,7 @@
 #ifndef CORE_GATES_PACKING_H
 #define CORE_GATES_PACKING_H
 
-#include "core/gates/layout.h"
+#include "core/gates/window.h"
 
 /* Slots n with n mod period = residue hold `ns` more ahead of the stream; it may be negative. */
 struct packing_rule {
@@ -22,9 +22,6 @@ struct packing {
 /* For an admitted stream that leaves its talker by arc. Returns 0 or -ENOMEM. */
 int packing_make(const struct plan *plan, uint32_t stream, uint32_t arc,
 		 const struct launch_window *window, struct packing *packing);
-
-/* At most this much time lies between the frames of one slot, all told. */
-int64_t packing_gaps_ns(const struct plan *plan, uint32_t arc, const struct launch_window *window);
 
 /* How long after the window's first launch the stream begins in this slot. */
 static inline int64_t packing_place_ns(const struct packing_rule *rules, uint32_t count,

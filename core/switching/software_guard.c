@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "core/base/human.h"
-#include "core/gates/packing.h"
+#include "core/gates/layout.h"
 #include "core/switching/transit.h"
 
 int64_t software_guard_ns(const struct network *network)
@@ -33,14 +33,17 @@ int64_t least_ingress_guard_ns(const struct plan *plan, uint32_t node)
 /* How long the wire is idle before a slot's last frame, on the kind of port that starts latest. */
 static int64_t idle_ns(const struct plan *plan, uint32_t arc)
 {
-	struct port_device device = { .chip = chip_by_name("i226"), .queues = 4 };
+	struct port_device device = { .chip = chip_by_name("i226"),
+				      .queues = 4,
+				      .launch_times = true };
 	struct launch_window window;
 	struct port_layout layout;
 	struct diag unwanted = { 0 };
 	int result = port_layout_make(plan, arc, &device, &layout, &window, &unwanted);
 
 	diag_release(&unwanted);
-	return result ? plan->slot_ns : window.first_ns + packing_gaps_ns(plan, arc, &window);
+	return result ? plan->slot_ns
+		      : window.first_ns + (window_most_frames(plan, arc) - 1) * window.gap_ns;
 }
 
 /* What is left of the arc's fullest slot, had other traffic held the wire as it began. */

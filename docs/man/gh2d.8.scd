@@ -45,6 +45,18 @@ loses no frame. *gh2 teardown* removes everything.
 	The default, *auto*, goes by the PCI id. An offload that the kernel refuses
 	is reported, and never replaced by software mode. May be repeated.
 
+	The modes *am65-cpsw*, *enetc*, *stmmac* and *tsnep* have never run on their
+	chips, so *auto* does not choose them.
+
+*--launch-times*
+	On an i225 or i226, send each frame at its launch time. By default the gate
+	releases a slot's frames together, which bears much longer stalls.
+
+*--delta* _DURATION_
+	On an i210, how long before its launch time etf hands a frame to the NIC:
+	20us to 10ms. The application has the rest of _lead_. The default is half of
+	_lead_, up to 200us. Another value programs the port anew.
+
 *--group* _NAME_
 	The group that may open streams and read status. The default is gh2, or
 	root alone if there is no such group.

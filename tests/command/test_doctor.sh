@@ -38,7 +38,7 @@ for chip in i225 absent0=i226; do
 	dry_run "$chip"
 	expect_match "taprio .*flags 0x2"
 	expect_no_output "taprio clockid"
-	expect_equal "$(awk '/ etf .*offload/ { sub(/.*delta /, ""); print $1 < 250000 }' "$stdout" |
+	expect_equal "$(awk '/ etf / { sub(/.*delta /, ""); print $1 < 250000 }' "$stdout" |
 		xargs)" "1 1" "that each etf's delta is below the cycle"
 done
 dry_run auto

@@ -19,6 +19,19 @@ expect_match "dev tsn-a root .* taprio .* base-time 0( sched-entry S 0. 125000){
 expect_output "(degraded)"
 expect_no_output " offload"
 expect_status 0 "${dry_run[@]}" --node plc --nic i225
+expect_match "dev tsn-a root .* queues 1@0 1@1 2@2 base-time 1000( sched-entry S 0[56] 115000 sched-entry S 04 10000){2} flags 0x2$"
+expect_output "dev tsn-a parent 6732:2 etf clockid CLOCK_TAI delta 120664 skip_sock_check"
+expect_status 0 "${dry_run[@]}" --node plc --nic stmmac
+expect_output "never run on this chip"
+expect_match "dev tsn-a root .* map( 0){12} 2 1 0 0 queues 1@0 1@1 1@2 base-time 1000 sched-entry S 05 57500 "
+expect_status 1 "${dry_run[@]}" --node plc --nic stmmac --launch-times
+expect_output "start gh2d without --launch-times"
+expect_status 0 "${dry_run[@]}" --node plc --nic i210 --delta 250us
+expect_output "delta 250000 offload"
+expect_status 1 "${dry_run[@]}" --node plc --nic i210 --delta 1ms
+expect_output "raise lead to 1.02 ms or more, or lower --delta"
+expect_status 2 "${dry_run[@]}" --node plc --nic i210 --delta 1s
+expect_status 0 "${dry_run[@]}" --node plc --nic i225 --launch-times
 expect_match "dev tsn-a root .* queues 1@0 1@1 2@2 base-time 0 sched-entry S 05 125000 sched-entry S 06 125000 flags 0x2$"
 expect_output "dev tsn-a parent 6732:2 etf clockid CLOCK_TAI delta 20000 offload"
 expect_status 0 "${dry_run[@]}" --node plc --nic tsn-a=i210 --nic i226
@@ -48,13 +61,15 @@ cat >"$scratch/network.yaml" <<-'EOF'
 	 streams: [{name: x, talker: a, listeners: b, size: 1500, frames: 7, period: 10ms}]}
 EOF
 expect_status 0 gh2 plan "$scratch/network.yaml"
-expect_stdout "gh2d will refuse a:tsn0 unless it is an i210"
-expect_status 1 "${dry_run[@]}" --node a --nic i226
+expect_stdout "gh2d will refuse a:tsn0"
+expect_status 1 "${dry_run[@]}" --node a --nic software
+expect_status 1 "${dry_run[@]}" --node a --nic i226 --launch-times
+expect_status 0 "${dry_run[@]}" --node a --nic i226
 expect_status 0 "${dry_run[@]}" --node a --nic i210
 sed -i 's/frames: 7/frames: 6/' "$scratch/network.yaml"
 expect_status 0 gh2 plan "$scratch/network.yaml"
 expect_no_output refuse
-expect_status 0 "${dry_run[@]}" --node a --nic i226
+expect_status 0 "${dry_run[@]}" --node a --nic i226 --launch-times
 
 step "a switch that talks needs no room for launch times on its other ports"
 cat >"$scratch/network.yaml" <<-'EOF'

@@ -96,6 +96,17 @@ static void add_clock(struct table *table, const json_t *clock)
 		   text_of(ptp, "profile"), text_of(ptp, "timestamps"));
 }
 
+static void print_port_warnings(const json_t *ports)
+{
+	struct table table = { .headings = "\t" };
+	const json_t *port;
+	size_t i;
+
+	json_array_foreach(ports, i, port)
+		add_problem(&table, "warning", field_text(port, "warning"));
+	table_print(&table, stdout);
+}
+
 static void print_ports(const json_t *ports)
 {
 	struct table table = { .headings = "PORT\tLINK\tMODE\tSTATE" };
@@ -124,6 +135,7 @@ static void print_ports(const json_t *ports)
 	}
 	putchar('\n');
 	table_print(&table, stdout);
+	print_port_warnings(ports);
 }
 
 static bool has_missed(const json_t *stream)

@@ -70,6 +70,7 @@ static int check_port(struct daemon *daemon, const struct request *request, cons
 		      struct port *port, struct diag *diag)
 {
 	uint32_t arc = device_arc(next, daemon->settings->plans.node, port->name);
+	struct port_context context = supervise_port_context(daemon);
 	struct launch_window window;
 	struct port_layout layout;
 	int64_t speed_bps;
@@ -88,7 +89,7 @@ static int check_port(struct daemon *daemon, const struct request *request, cons
 		return diag_error(diag, -EINVAL, "%s: the link runs at %s, and the plan assumes %s",
 				  port->name, human_speed(port->nic.speed_bps).text,
 				  human_speed(speed_bps).text);
-	error = device_layout(&port->nic, port->interface.mtu, next, arc, &layout, &window, diag);
+	error = port_lay_out(port, &context, next, arc, &layout, &window, diag);
 	if (error || (port->installed && port_layout_equal(&layout, &port->layout)))
 		return error;
 	error = check_interruption(daemon, request, port, &layout, diag);

@@ -15,6 +15,8 @@ void port_release(struct port *port)
 {
 	qdisc_state_release(&port->record.found_qdiscs);
 	close(port->lock);
+	if (port->primer_socket >= 0)
+		close(port->primer_socket);
 }
 
 void port_put_on_trial(struct port *port, bool on_trial)
@@ -59,6 +61,7 @@ static void start_afresh(struct port *port, const struct port_context *context)
 		port->record.settings_are_stuck && port->record.ifindex == port->interface.ifindex;
 	port->installs = port->recent_installs = 0;
 	port->retry_ns = 0;
+	port->keeps_layout_0_1 = true;
 
 	reason_clear(&port->refusal);
 	/* Only now, so that an administrator can still take it down. */
@@ -70,36 +73,95 @@ static void start_afresh(struct port *port, const struct port_context *context)
 	}
 }
 
+static void note_link_restart(struct port *port, const struct port_context *context)
+{
+	if (chip_offloads(port->nic.chip))
+		port->link_settled_ns = max64(port->link_settled_ns, context->now_ns);
+	port->keeps_layout_0_1 = false;
+	port->must_prime = true;
+}
+
 static bool look_at_interface(struct port *port, const struct port_context *context)
 {
 	struct interface before = port->interface, *now = &port->interface;
 	int error = interface_by_name(context->interfaces, port->name, now);
+	unsigned int settings_changes = interfaces_settings_changes(context->interfaces);
 
 	if (error == -ENODEV)
 		*now = (struct interface){ 0 };
 	if (now->ifindex != before.ifindex)
 		start_afresh(port, context);
-	else if (now->carrier_changes != before.carrier_changes && chip_offloads(port->nic.chip))
-		port->link_settled_ns = max64(port->link_settled_ns, context->now_ns);
-	device_probe(context->choices, port->name, now->ifindex ? now : NULL, &port->nic);
+	else if (now->carrier_changes != before.carrier_changes)
+		note_link_restart(port, context);
+	if (!now->ifindex || now->ifindex != before.ifindex || now->is_up != before.is_up ||
+	    now->carrier_changes != before.carrier_changes ||
+	    settings_changes != port->settings_changes)
+		device_probe(context->choices, port->name, now->ifindex ? now : NULL, &port->nic);
+	else
+		nic_read_link(now, &port->nic);
+	port->settings_changes = settings_changes;
 	return now->ifindex != before.ifindex ||
 	       memcmp(now->mac, before.mac, sizeof(now->mac)) != 0;
+}
+
+static struct device device_of(const struct port *port, const struct port_context *context)
+{
+	return (struct device){ .interfaces = context->interfaces,
+				.interface = &port->interface,
+				.nic = &port->nic,
+				.choices = context->choices };
+}
+
+int port_lay_out(const struct port *port, const struct port_context *context,
+		 const struct plan *plan, uint32_t arc, struct port_layout *layout,
+		 struct launch_window *window, struct diag *diag)
+{
+	struct device device = device_of(port, context), old = device;
+	struct diag unwanted = { 0 };
+	bool is_kept;
+
+	old.as_version_0_1 = true;
+	is_kept = port->keeps_layout_0_1 &&
+		  !device_layout(&old, plan, arc, layout, window, &unwanted) &&
+		  (!port->installed || port_layout_equal(layout, &port->layout));
+	diag_release(&unwanted);
+	return is_kept ? 0 : device_layout(&device, plan, arc, layout, window, diag);
 }
 
 static void work_out_duty(struct port *port, const struct port_context *context, int which)
 {
 	const struct plan *plan = context->plans[which];
 	struct port_duty *duty = &port->duties[which];
+	struct device device = device_of(port, context);
 	struct diag diag = { 0 };
 	char text[sizeof(duty->obstacle.text)];
 
 	duty->arc = device_arc(plan, context->node, port->name);
 	duty->scheduled = duty->arc != NO_INDEX && port_is_scheduled(plan, duty->arc);
 	reason_clear(&duty->obstacle);
-	if (duty->scheduled && device_layout(&port->nic, port->interface.mtu, plan, duty->arc,
-					     &duty->layout, &duty->window, &diag))
+	reason_clear(&duty->warning);
+	if (!duty->scheduled)
+		return;
+	if (port_lay_out(port, context, plan, duty->arc, &duty->layout, &duty->window, &diag))
 		reason_set(&duty->obstacle, "%s", diag_first_error(&diag, text, sizeof(text)));
+	else if (device_is_sound(&device, plan, duty->arc, &duty->layout, &duty->warning) &&
+		 port->keeps_layout_0_1 && duty->layout.release == RELEASE_LAUNCH_TIME)
+		reason_set(&duty->warning,
+			   "%s: it runs as gh2 0.1 programmed it until its link next restarts; to "
+			   "have that now, at the cost of some seconds, run ethtool -r %s",
+			   port->name, port->name);
 	diag_release(&diag);
+}
+
+const char *port_warning(const struct port *port)
+{
+	const struct port_duty *duty = port_current_duty(port);
+
+	if (!duty || !port->installed)
+		return NULL;
+	if (port->limit_problem.kind)
+		return port->limit_problem.text;
+	return duty->warning.kind ? duty->warning.text : NULL;
 }
 
 static void judge_clock(struct port *port, const struct port_context *context)
@@ -123,7 +185,8 @@ static void judge_clock(struct port *port, const struct port_context *context)
 		port->must_flush = true;
 	if (port->layout.root == ROOT_TAPRIO_OFFLOAD && nic_stepped)
 		port->gates_are_stale = true;
-	if (port->layout.root == ROOT_TAPRIO_TIMER &&
+	/* am65-cpsw drops its gates with the link, and for the rest of its kind renewal is free. */
+	if ((port->layout.root == ROOT_TAPRIO_TIMER || port->nic.chip->keeps_link) &&
 	    port->interface.carrier_changes != port->record.carrier_changes)
 		port->gates_are_stale = true;
 }
@@ -191,7 +254,7 @@ static bool bring_into_service(struct port *port, const struct port_context *con
 	if (context->now_ns < port->link_settled_ns || port->clock.word_ns < port->link_settled_ns)
 		return reason_set(&port->reason, "%s: waiting for PTP after a reset of the link",
 				  port->name);
-	return true;
+	return program_prime(port, context, duty);
 }
 
 static bool is_usable(const struct port *port, const struct port_context *context, int which)
@@ -204,10 +267,22 @@ static bool is_usable(const struct port *port, const struct port_context *contex
 	       link_is_fit(port, context, which, &unused);
 }
 
+static void log_warning(struct port *port)
+{
+	const struct port_duty *duty = port_current_duty(port);
+	const char *text = port_warning(port);
+	const char *kind = text ? port->limit_problem.kind ?: duty->warning.kind : NULL;
+
+	if (kind && kind != port->logged_warning)
+		log_line(LOG_WARNING, "%s", text);
+	port->logged_warning = kind;
+}
+
 void port_log_change(struct port *port, struct reason *said)
 {
 	const char *kind = port->reason.kind;
 
+	log_warning(port);
 	if (kind == port_being_programmed)
 		port->has_logged = false;
 	if (!port_current_duty(port) || kind == port_being_programmed ||
@@ -226,9 +301,8 @@ void port_log_change(struct port *port, struct reason *said)
 	port->has_logged = true;
 }
 
-static bool look_again(struct port *port, const struct port_context *context)
+static void compare_with_plans(struct port *port, const struct port_context *context)
 {
-	bool changed = look_at_interface(port, context);
 	const struct port_duty *duty;
 
 	for (int i = 0; i < PLAN_COUNT; i++)
@@ -237,12 +311,26 @@ static bool look_again(struct port *port, const struct port_context *context)
 	if (port->interface.ifindex)
 		program_inspect(port, context,
 				duty && !duty->obstacle.kind ? &duty->layout : &port->layout);
+}
+
+static bool look_again(struct port *port, const struct port_context *context)
+{
+	bool changed = look_at_interface(port, context);
+
+	compare_with_plans(port, context);
+	if (port->keeps_layout_0_1 && !port->installed) {
+		port->keeps_layout_0_1 = false;
+		compare_with_plans(port, context);
+	}
+	if (port->installed)
+		program_raise_limits(port, context);
 	return changed;
 }
 
 void port_init(struct port *port, const char *name, int lock, const struct port_context *context)
 {
 	*port = (struct port){ .lock = lock,
+			       .primer_socket = -1,
 			       .duties = { { .arc = NO_INDEX }, { .arc = NO_INDEX } } };
 	snprintf(port->name, sizeof(port->name), "%s", name);
 	record_load(context->runtime_dir, name, &port->record);

@@ -3,7 +3,7 @@
 #define AGENT_DAEMON_PORTS_PORT_H
 
 #include "agent/daemon/clock/clocks.h"
-#include "agent/daemon/ports/device.h"
+#include "agent/common/device.h"
 #include "agent/daemon/ports/record.h"
 #include "core/base/arith.h"
 
@@ -35,14 +35,17 @@ struct port_duty {
 	struct port_layout layout;
 	struct launch_window window;
 	struct reason obstacle; /* why there is no layout */
+	struct reason warning;	/* what may cost frames although there is */
 	bool usable;		/* that plan's frames may leave now, if the lease holds */
 };
 
 struct port {
 	char name[NAME_MAX_BYTES + 1];
-	int lock;
+	int lock, primer_socket;
 	struct interface interface; /* ifindex 0 while it is absent */
 	struct nic nic;
+	unsigned int
+		settings_changes; /* as interfaces_settings_changes() was when they were read */
 	struct port_record record;
 	struct port_duty duties[PLAN_COUNT];
 	struct clock_verdict clock;
@@ -53,12 +56,18 @@ struct port {
 
 	bool installed; /* the kernel has `layout` */
 	struct port_layout layout;
+	bool keeps_layout_0_1; /* that version programmed it, and the link has not restarted since
+				*/
+
+	struct reason limit_problem; /* why the byte queue limits are not raised */
+	bool has_limits, must_prime;
+	int64_t primed_ns;
 
 	bool has_our_qdiscs, gates_are_stale, must_flush, settings_are_stuck;
 	unsigned int installs, recent_installs;
 	int64_t idle_since_ns; /* 0 while talkers may be sending */
 	int64_t retry_ns, installed_ns, link_settled_ns;
-	const char *logged_kind;
+	const char *logged_kind, *logged_warning;
 	bool has_logged;
 };
 
@@ -71,6 +80,14 @@ bool port_update(struct port *port, const struct port_context *context);
 
 /* After port_update(). A switch's ports share a clock, so *said keeps its trouble to one line. */
 void port_log_change(struct port *port, struct reason *said);
+
+/* device_layout() for the port, which prefers a layout that it may keep to a better one. */
+int port_lay_out(const struct port *port, const struct port_context *context,
+		 const struct plan *plan, uint32_t arc, struct port_layout *layout,
+		 struct launch_window *window, struct diag *diag);
+
+/* What may cost frames although the port may send, with its cure; or NULL. */
+const char *port_warning(const struct port *port);
 
 /* Either way the port is programmed again at once, whatever was refused before. */
 void port_put_on_trial(struct port *port, bool on_trial);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "agent/daemon/log.h"
+#include "agent/daemon/ports/queue_limits.h"
 #include "core/base/arith.h"
 #include "core/base/human.h"
 
@@ -45,6 +46,37 @@ void program_save_record(struct port *port, const struct port_context *context)
 	port->record.settings_are_stuck = port->settings_are_stuck;
 	record_save(context->runtime_dir, port->name, &port->record, &diag);
 	log_diag(&diag);
+}
+
+void program_raise_limits(struct port *port, const struct port_context *context)
+{
+	int result;
+
+	if (queue_limits_note(&port->interface, &port->layout, &port->record))
+		program_save_record(port, context);
+	result = queue_limits_raise(&port->interface, &port->layout);
+	port->has_limits = result > 0;
+	reason_clear(&port->limit_problem);
+	if (result < 0)
+		reason_set(&port->limit_problem,
+			   "%s: cannot raise its byte queue limits (%s), so bursts may expire; let "
+			   "gh2d write to /sys/devices",
+			   port->name, strerror(-result));
+}
+
+bool program_prime(struct port *port, const struct port_context *context,
+		   const struct port_duty *duty)
+{
+	if (port->must_prime && port->has_limits && port->primer_socket < 0)
+		port->primer_socket = queue_limits_socket();
+	if (port->must_prime && port->has_limits && port->primer_socket >= 0)
+		port->primed_ns =
+			context->now_ns + queue_limits_prime(port->primer_socket, &port->interface,
+							     context->plans[duty - port->duties],
+							     &port->layout, &duty->window);
+	port->must_prime = false;
+	return context->now_ns >= port->primed_ns ||
+	       reason_set(&port->reason, port_being_programmed, port->name);
 }
 
 /* Whatever may reset the link is tried ever more rarely, so that no fault makes a loop of it. */
@@ -174,15 +206,18 @@ static void install(struct port *port, const struct port_context *context,
 	program_save_record(port, context);
 	if (replace_qdiscs(port, context, layout)) {
 		port->installs++;
+		port->must_prime = true;
+		program_raise_limits(port, context);
 		mark_running(port, context);
 		log_line(chip_offloads(port->nic.chip) ? LOG_INFO : LOG_WARNING,
-			 "%s: installed the schedule: %s", port->name, port->nic.chip->mode);
+			 "%s: installed the schedule: %s", port->name,
+			 port_layout_mode(layout, port->nic.chip));
 	} else {
 		put_back(port, context,
 			 qdisc_state_is_ours(&before) ? &port->record.found_qdiscs : &before);
 	}
 	qdisc_state_release(&before);
-	count_attempt(port, context, chip_offloads(port->nic.chip) || port->refusal.kind);
+	count_attempt(port, context, chip_resets_link(port->nic.chip) || port->refusal.kind);
 	if (port->refusal.kind)
 		port->retry_ns = max64(port->retry_ns, context->now_ns + 5 * NS_PER_S);
 }
@@ -221,12 +256,12 @@ static void renew(struct port *port, const struct port_context *context,
 		install(port, context, layout);
 }
 
-static bool needs_link(const struct port_layout *layout)
+static bool needs_link(const struct chip *chip, const struct port_layout *layout)
 {
 	for (uint32_t i = 0; i < layout->entry_count; i++)
 		if (layout->entries[i].interval_ns < LINKLESS_MIN_ENTRY_NS)
 			return true;
-	return layout->root == ROOT_TAPRIO_TIMER;
+	return layout->root == ROOT_TAPRIO_TIMER || chip->keeps_link;
 }
 
 /*
@@ -237,7 +272,7 @@ static bool may_install(const struct port *port, const struct port_layout *layou
 {
 	return layout->root == ROOT_MQPRIO ||
 	       (port->clock.trust == TRUST_GOOD &&
-		(port->interface.has_carrier || !needs_link(layout)));
+		(port->interface.has_carrier || !needs_link(port->nic.chip, layout)));
 }
 
 static bool wait_for_turn(struct port *port, const struct port_context *context)

@@ -18,6 +18,13 @@ void program_save_record(struct port *port, const struct port_context *context);
 bool program_step(struct port *port, const struct port_context *context,
 		  const struct port_duty *duty);
 
+/* For an installed layout. A failure is left in port->limit_problem. */
+void program_raise_limits(struct port *port, const struct port_context *context);
+
+/* The last step, once link and clock are fit. False, with port->reason, while it takes effect. */
+bool program_prime(struct port *port, const struct port_context *context,
+		   const struct port_duty *duty);
+
 /* Removes a software schedule, if the port has one. */
 void program_withdraw(struct port *port, const struct port_context *context);
 

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "agent/common/files.h"
+#include "netlink/byte_queue_limit.h"
 
 #define RECORD_VERSION 1
 #define FILE_PREFIX "port-"
@@ -19,6 +20,28 @@ static const char *path_of(char path[PATH_MAX], const char *runtime_dir, const c
 {
 	snprintf(path, PATH_MAX, "%s/" FILE_PREFIX "%s" FILE_SUFFIX, runtime_dir, port);
 	return path;
+}
+
+/* A list with null for each queue that was left alone. gh2 0.1 wrote none, and ignores it. */
+static void load_limits(const json_t *limits, struct port_record *record)
+{
+	for (uint32_t queue = 0; queue < LAYOUT_MAX_CLASSES; queue++) {
+		const json_t *limit = json_array_get(limits, queue);
+
+		record->raised_limits |= (uint32_t)json_is_integer(limit) << queue;
+		record->found_limits[queue] = (uint32_t)json_integer_value(limit);
+	}
+}
+
+static json_t *saved_limits(const struct port_record *record)
+{
+	json_t *limits = json_array();
+
+	for (uint32_t queue = 0; record->raised_limits >> queue; queue++)
+		json_array_append_new(limits, record->raised_limits >> queue & 1
+						      ? json_integer(record->found_limits[queue])
+						      : json_null());
+	return limits;
 }
 
 int record_load(const char *runtime_dir, const char *port, struct port_record *record)
@@ -47,6 +70,7 @@ int record_load(const char *runtime_dir, const char *port, struct port_record *r
 	record->found_settings = (struct nic_settings){ (uint32_t)queues, eee, autoneg, rx, tx };
 	record->clock_epoch_ns = strtoll(epoch, NULL, 10);
 	record->carrier_changes = (uint32_t)carrier_changes;
+	load_limits(json_object_get(root, "limit_min"), record);
 	for (; qdiscs[0] && qdiscs[1]; qdiscs += 2) {
 		uint8_t byte = (uint8_t)strtoul((char[]){ qdiscs[0], qdiscs[1], 0 }, NULL, 16);
 
@@ -76,7 +100,9 @@ int record_save(const char *runtime_dir, const char *port, const struct port_rec
 			 "clock_epoch_ns", epoch, "carrier_changes",
 			 (json_int_t)record->carrier_changes, "settings_are_stuck",
 			 record->settings_are_stuck);
-	bytes = hex.failed ? NULL : json_dumps(root, 0);
+	bytes = json_object_set_new(root, "limit_min", saved_limits(record)) || hex.failed
+			? NULL
+			: json_dumps(root, 0);
 	if (bytes)
 		error = file_replace(path_of(path, runtime_dir, port), bytes, strlen(bytes), diag);
 	else
@@ -151,6 +177,9 @@ int record_restore(const struct port_record *record, struct rtnl *rtnl,
 	if (!record->ifindex || interface_by_index(interfaces, record->ifindex, &interface))
 		return 0;
 	error = record_restore_qdiscs(record, rtnl, interface.name, diag);
+	for (uint32_t queue = 0; record->raised_limits >> queue; queue++)
+		if (record->raised_limits >> queue & 1)
+			byte_queue_limit_write(&interface, queue, record->found_limits[queue]);
 	if (record->changed_settings)
 		settings_error = nic_configure(&interface, &record->found_settings, &setting);
 	if (settings_error)

@@ -15,6 +15,8 @@ struct port_record {
 	bool settings_are_stuck; /* the driver refused, so asking again would only stop talkers */
 	struct nic_settings found_settings;
 	struct qdisc_state found_qdiscs;
+	uint32_t raised_limits; /* a bit for each queue whose byte queue limit is in found_limits */
+	uint32_t found_limits[LAYOUT_MAX_CLASSES];
 	/* As they were when the schedule was last known to run: */
 	int64_t clock_epoch_ns;
 	uint32_t carrier_changes;
@@ -35,7 +37,8 @@ void records_visit(const char *runtime_dir, void (*visit)(const char *port, void
 int record_restore_qdiscs(const struct port_record *record, struct rtnl *rtnl, const char *port,
 			  struct diag *diag);
 
-/* That, then the NIC's settings. An interface that is gone needs nothing. */
+/* That, then the byte queue limits and the NIC's settings. An interface that is gone needs nothing.
+ */
 int record_restore(const struct port_record *record, struct rtnl *rtnl,
 		   struct interfaces *interfaces, struct diag *diag);
 

@@ -66,7 +66,7 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 	*out = (struct term_port){
 		.ifindex = port->interface.ifindex,
 		.first_ns = duty->window.first_ns,
-		.delta_ns = duty->window.delta_ns,
+		.delta_ns = duty->window.notice_ns,
 		.frame_ns = packing.frame_ns,
 		.rules_at =
 			add_list(maker, packing.rules, packing.rule_count * sizeof(*packing.rules)),

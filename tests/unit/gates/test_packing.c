@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/base/arith.h"
+#include "core/base/text.h"
 #include "core/gates/packing.h"
 #include "tests/support/sketch.h"
 
@@ -96,6 +97,7 @@ static void frames_never_collide_and_fit_a_window_of_the_peak(void **state)
 		/* Every other round has not a nanosecond to spare. */
 		window.room_ns = plan->loads[0].peak_bytes * 8 +
 				 (round % 2 ? sketch_draw(&random, 99000) : 0);
+		window.gap_ns = window_gap_ns(plan, 0, window.room_ns);
 		for (uint32_t i = 0; i < STREAMS; i++)
 			assert_int_equal(packing_make(plan, i, 0, &window, &packings[i]), 0);
 		for (int64_t slot = 0; slot < HYPERPERIOD; slot++)

@@ -79,8 +79,8 @@ static void stage(struct bench *bench, int64_t send_slot, int64_t stop_ns, int64
 static int set_up(void **state)
 {
 	struct bench *bench = *state = calloc(1, sizeof(*bench));
-	/* The fullest slot takes 10 us, so frames follow one another with no gap. */
-	struct port_duty duty = { .window = { 24 * US, 10 * US, 23 * US }, .usable = true };
+	struct port_duty duty = { .window = { .first_ns = 24 * US, .notice_ns = 23 * US },
+				  .usable = true };
 	int fd;
 
 	snprintf(bench->folder_name, sizeof(bench->folder_name), "/tmp/gh2-test-XXXXXX");

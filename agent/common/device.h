@@ -1,19 +1,32 @@
 /* What a port's NIC is taken to be, and what is asked of it. Changes nothing. */
-#ifndef AGENT_DAEMON_PORTS_DEVICE_H
-#define AGENT_DAEMON_PORTS_DEVICE_H
+#ifndef AGENT_COMMON_DEVICE_H
+#define AGENT_COMMON_DEVICE_H
 
+#include "agent/common/reason.h"
 #include "core/gates/layout.h"
 #include "netlink/ethtool.h"
 
 #define MAX_NIC_CHOICES 64
+#define DEVICE_MORE_QUEUES_CURE \
+	"the driver starts with a queue for each CPU, so bring four CPUs online and reload it"
 
-/* The values of --nic. A zeroed struct lets the PCI id decide everywhere. */
+/* The values of --nic, --launch-times and --delta. A zeroed struct is the defaults. */
 struct nic_choices {
 	struct {
 		char port[INTERFACE_NAME_BYTES]; /* empty for every port */
 		const struct chip *chip;	 /* NULL for auto */
 	} list[MAX_NIC_CHOICES];
 	size_t count;
+	bool launch_times;
+	int64_t delta_ns;
+};
+
+struct device {
+	struct interfaces *interfaces;
+	const struct interface *interface;
+	const struct nic *nic;
+	const struct nic_choices *choices;
+	bool as_version_0_1; /* see struct port_device */
 };
 
 /* Adds "MODE" or "PORT=MODE". False if it is neither. */
@@ -24,8 +37,8 @@ void nic_choices_check(const struct nic_choices *choices, const struct plan *pla
 		       struct diag *diag);
 
 /*
- * Probes the NIC, and takes it for the chip that --nic names, if any. With interface NULL it
- * describes a typical one.
+ * Probes the NIC, reads its settings, and takes it for the chip that --nic names, if any. With
+ * interface NULL it describes a typical one.
  */
 void device_probe(const struct nic_choices *choices, const char *port,
 		  const struct interface *interface, struct nic *nic);
@@ -34,9 +47,17 @@ void device_probe(const struct nic_choices *choices, const char *port,
 struct nic_settings device_settings(const struct nic *nic, unsigned int queues_needed);
 bool device_settings_equal(const struct nic_settings *a, const struct nic_settings *b);
 
+/* False, with the cause and the cure, for a VLAN, a bridge or a bond. */
+bool device_is_port(struct interfaces *interfaces, const struct interface *interface,
+		    struct reason *reason);
+
 /* port_layout_make() for the NIC, once it has those settings, under the running kernel. */
-int device_layout(const struct nic *nic, uint32_t mtu, const struct plan *plan, uint32_t arc,
+int device_layout(const struct device *device, const struct plan *plan, uint32_t arc,
 		  struct port_layout *layout, struct launch_window *window, struct diag *diag);
+
+/* False, with the cause and the cure, if that layout works and yet may cost frames. */
+bool device_is_sound(const struct device *device, const struct plan *plan, uint32_t arc,
+		     const struct port_layout *layout, struct reason *warning);
 
 /* The arc that leaves the node by that port, or NO_INDEX. plan may be NULL. */
 uint32_t device_arc(const struct plan *plan, const char *node, const char *port);

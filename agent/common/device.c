@@ -1,0 +1,210 @@
+#include "agent/common/device.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/utsname.h>
+
+#include "core/base/arith.h"
+#include "core/base/human.h"
+
+#define TYPICAL_QUEUES 4
+/* Drivers stop a queue some descriptors before its ring is full. */
+#define RING_RESERVE 24
+
+bool nic_choices_add(struct nic_choices *choices, const char *text)
+{
+	const char *equals = strrchr(text, '='), *mode = equals ? equals + 1 : text;
+	int port_length = equals ? (int)(equals - text) : 0;
+
+	if (choices->count == MAX_NIC_CHOICES || equals == text ||
+	    port_length >= INTERFACE_NAME_BYTES ||
+	    (!chip_by_name(mode) && strcmp(mode, "auto") != 0))
+		return false;
+	snprintf(choices->list[choices->count].port, INTERFACE_NAME_BYTES, "%.*s", port_length,
+		 text);
+	choices->list[choices->count++].chip = chip_by_name(mode);
+	return true;
+}
+
+void nic_choices_check(const struct nic_choices *choices, const struct plan *plan, const char *node,
+		       struct diag *diag)
+{
+	for (size_t i = 0; i < choices->count; i++)
+		if (choices->list[i].port[0] &&
+		    device_arc(plan, node, choices->list[i].port) == NO_INDEX)
+			diag_note(diag,
+				  "--nic has no effect on %s, which is not one of %s's ports in "
+				  "`links`",
+				  choices->list[i].port, node);
+}
+
+static const struct chip *chosen_chip(const struct nic_choices *choices, const char *port)
+{
+	const struct chip *general = NULL;
+
+	for (size_t i = choices->count; i--;)
+		if (!strcmp(choices->list[i].port, port))
+			return choices->list[i].chip;
+	for (size_t i = 0; i < choices->count; i++)
+		if (!choices->list[i].port[0])
+			general = choices->list[i].chip;
+	return general;
+}
+
+void device_probe(const struct nic_choices *choices, const char *port,
+		  const struct interface *interface, struct nic *nic)
+{
+	const struct chip *chosen = chosen_chip(choices, port);
+
+	if (interface) {
+		nic_probe(interface, nic);
+	} else {
+		*nic = (struct nic){ .chip = chip_software(), .phc_index = -1 };
+		nic->max_queues = chosen && chosen->queues ? chosen->queues : TYPICAL_QUEUES;
+		nic->settings.queues = nic->max_queues;
+	}
+	if (chosen)
+		nic->chip = chosen;
+	if (interface)
+		nic_read_settings(interface, nic);
+}
+
+struct nic_settings device_settings(const struct nic *nic, unsigned int queues_needed)
+{
+	int64_t queues = min64(max64(queues_needed, nic->chip->queues), nic->max_queues);
+
+	return (struct nic_settings){
+		.queues = (uint32_t)max64(queues, nic->settings.queues),
+		/* Intel's drivers negotiate pause frames back on while they may. */
+		.pause_autoneg = nic->settings.pause_autoneg && !chip_offloads(nic->chip) &&
+				 !nic->settings.pause_rx && !nic->settings.pause_tx,
+	};
+}
+
+bool device_settings_equal(const struct nic_settings *a, const struct nic_settings *b)
+{
+	return a->queues == b->queues && a->eee == b->eee && a->pause_autoneg == b->pause_autoneg &&
+	       a->pause_rx == b->pause_rx && a->pause_tx == b->pause_tx;
+}
+
+static unsigned int running_kernel(void)
+{
+	struct utsname system;
+	char *rest;
+	long major;
+
+	if (uname(&system))
+		return UINT32_MAX;
+	major = strtol(system.release, &rest, 10);
+	return KERNEL_SERIES(major, *rest == '.' ? strtol(rest + 1, NULL, 10) : 0);
+}
+
+bool device_is_port(struct interfaces *interfaces, const struct interface *interface,
+		    struct reason *reason)
+{
+	static const char *const kinds[] = {
+		[INTERFACE_VLAN] = "VLAN",
+		[INTERFACE_MACVLAN] = "virtual",
+		[INTERFACE_BRIDGE] = "bridge",
+		[INTERFACE_BOND] = "bond",
+	};
+	struct text lower = { 0 };
+	char vlan[48] = "";
+
+	if (interface->kind == INTERFACE_PORT)
+		return true;
+	interface_list_lower(interfaces, interface, &lower);
+	if (interface->kind == INTERFACE_VLAN)
+		snprintf(vlan, sizeof(vlan), ", and give its streams `vlan: %u`",
+			 interface->vlan_id);
+	reason_set(reason, "%s: it is a %s interface, not a NIC's port; name %s in `links`%s",
+		   interface->name, kinds[interface->kind],
+		   lower.length ? lower.data : "the port under it", vlan);
+	text_release(&lower);
+	return false;
+}
+
+static int check_driver(const struct device *device, const struct plan *plan, uint32_t arc,
+			struct diag *diag)
+{
+	const char *name = arc_from(plan->network, arc)->interface;
+	const struct nic *nic = device->nic;
+	const struct chip *chip = nic->chip;
+	bool forwards = plan->network->nodes[arc_from(plan->network, arc)->node].is_switch;
+	struct reason reason;
+
+	if (!device_is_port(device->interfaces, device->interface, &reason))
+		return diag_error(diag, -ERANGE, "%s", reason.text);
+	if (nic->more_queues_crash && nic->max_queues < port_queues_needed(plan, arc) &&
+	    (forwards || !chip->offloads_launch))
+		return diag_error(
+			diag, -ERANGE,
+			"%s: it needs %u transmit queues, and asking igc for more than %u "
+			"can crash the kernel; " DEVICE_MORE_QUEUES_CURE,
+			name, port_queues_needed(plan, arc), nic->max_queues);
+	if (nic->has_conflicting_flag)
+		return diag_error(
+			diag, -ERANGE,
+			"%s: its driver's flag %s is on, so scheduled frames would not go "
+			"first; run ethtool --set-priv-flags %s %s off",
+			name, chip->conflicting_flag, name, chip->conflicting_flag);
+	if (device->interface->ifindex && running_kernel() < chip->least_kernel)
+		return diag_error(
+			diag, -ERANGE,
+			"%s: this kernel's driver cannot keep %s's gates in step with the "
+			"slots; boot Linux %u.%u or later, or use --nic software",
+			name, chip->name, chip->least_kernel / KERNEL_SERIES(1, 0),
+			chip->least_kernel % KERNEL_SERIES(1, 0));
+	return 0;
+}
+
+int device_layout(const struct device *device, const struct plan *plan, uint32_t arc,
+		  struct port_layout *layout, struct launch_window *window, struct diag *diag)
+{
+	struct port_device port = {
+		.chip = device->nic->chip,
+		.queues = device_settings(device->nic, port_queues_needed(plan, arc)).queues,
+		.frame_sdu = device->interface->mtu,
+		.modern_taprio = running_kernel() >= KERNEL_SERIES(6, 3),
+		.launch_times = device->choices->launch_times,
+		.as_version_0_1 = device->as_version_0_1,
+		.delta_ns = device->choices->delta_ns,
+	};
+
+	return check_driver(device, plan, arc, diag)
+		       ?: port_layout_make(plan, arc, &port, layout, window, diag);
+}
+
+bool device_is_sound(const struct device *device, const struct plan *plan, uint32_t arc,
+		     const struct port_layout *layout, struct reason *warning)
+{
+	const char *name = arc_from(plan->network, arc)->interface;
+	const struct nic *nic = device->nic;
+	int64_t frames = layout->release == RELEASE_GATE ? window_most_frames(plan, arc) : 0;
+
+	if (nic->more_queues_crash && layout->class_count < port_queues_needed(plan, arc))
+		return reason_set(warning,
+				  "%s: asking igc for more than %u queues can crash the kernel, so "
+				  "it uses launch times, and a stall of %s costs a "
+				  "frame; " DEVICE_MORE_QUEUES_CURE,
+				  name, nic->max_queues, human_ns(layout->etf_delta_ns).text);
+	if (nic->ring_frames && frames + RING_RESERVE > nic->ring_frames)
+		return reason_set(warning,
+				  "%s: a slot may hold %lld frames, and those that its ring has no "
+				  "room for would expire; run ethtool -G %s tx %lld",
+				  name, (long long)frames, name, (long long)frames + RING_RESERVE);
+	return true;
+}
+
+uint32_t device_arc(const struct plan *plan, const char *node, const char *port)
+{
+	uint32_t index = plan ? network_find_node(plan->network, node) : NO_INDEX;
+
+	for (uint32_t arc = 0; index != NO_INDEX && arc < network_arc_count(plan->network); arc++)
+		if (arc_from(plan->network, arc)->node == index &&
+		    !strcmp(arc_from(plan->network, arc)->interface, port))
+			return arc;
+	return NO_INDEX;
+}
