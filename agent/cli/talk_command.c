@@ -15,88 +15,103 @@
 /* Above ptp4l, and below the interrupt threads that both depend on. */
 #define REALTIME_PRIORITY 45
 
+/* A signal that comes just before a wait is noticed this much later. */
+#define WAIT_MS 100
+#define BATCH_FRAMES 64
+
 struct sender {
 	const char *name;
 	struct gh2_talker *talker;
 	struct gh2_counters before; /* as the first period fell due */
 	int64_t periods;
-	bool is_silent, is_gone;
+	bool is_gone;
+	uint8_t payload[LONGEST_PAYLOAD];
 };
 
 struct talk {
 	const struct arguments *arguments;
+	struct gh2_group *group;
 	struct sender *senders;
-	struct pollfd *fds;
-	size_t count, active;
+	size_t count;
 	int64_t periods_wanted;
-	int64_t last_frame_gone_ns; /* CLOCK_MONOTONIC */
+	int64_t last_slot_end_ns;
+	struct gh2_frame batch[BATCH_FRAMES];
+	size_t batched;
 };
 
-static int open_streams(struct talk *talk)
+static int open_streams(struct talk *talk, const char **names)
 {
+	for (size_t i = 0; i < talk->count; i++)
+		names[i] = talk->senders[i].name = operand(talk->arguments, (int)i);
+	talk->group = gh2_group_open(names, talk->count);
+	if (!talk->group)
+		return command_fail(talk->arguments, errno == ENOENT ? EXIT_BAD_INPUT : EXIT_FAILED,
+				    "%s", gh2_open_error());
 	for (size_t i = 0; i < talk->count; i++) {
-		struct sender *sender = &talk->senders[i];
-
-		sender->name = operand(talk->arguments, (int)i);
-		sender->talker = gh2_talker_open(sender->name);
-		if (!sender->talker)
-			return command_fail(talk->arguments,
-					    errno == ENOENT ? EXIT_BAD_INPUT : EXIT_FAILED, "%s",
-					    gh2_open_error());
-		gh2_talker_counters(sender->talker, &sender->before);
-		talk->fds[i] = (struct pollfd){ gh2_talker_fd(sender->talker), POLLIN, 0 };
+		talk->senders[i].talker = gh2_group_talker(talk->group, i);
+		gh2_talker_counters(talk->senders[i].talker, &talk->senders[i].before);
 	}
-	talk->active = talk->count;
 	return EXIT_DONE;
 }
 
-static void send_period(struct talk *talk, struct sender *sender, const struct gh2_period *period)
+static void send_batch(struct talk *talk)
 {
-	static uint8_t payload[LONGEST_PAYLOAD];
-	uint64_t number = htobe64((uint64_t)period->number);
-
-	/* What passed while the agent had yet to allow it, or other streams were opened, is no
-	 * miss. */
-	if (!sender->periods++)
-		gh2_talker_counters(sender->talker, &sender->before);
-	memcpy(payload, &number, sizeof(number));
-	for (uint32_t i = 0; i < period->frames; i++)
-		gh2_talker_send(sender->talker, payload, period->max_payload);
-	talk->last_frame_gone_ns =
-		max64(talk->last_frame_gone_ns,
-		      period->slot_end_ns - clock_ns(CLOCK_TAI) + clock_ns(CLOCK_MONOTONIC));
+	gh2_group_send(talk->group, talk->batch, talk->batched);
+	talk->batched = 0;
 }
 
-/* Returns whether the stream is finished. */
-static bool serve(struct talk *talk, struct sender *sender)
+static void add_period(struct talk *talk, size_t stream, const struct gh2_period *period)
 {
-	struct gh2_period period;
-	int result = gh2_talker_wait(sender->talker, &period, 0);
-	bool is_silent = result == -ENETDOWN || result == -EIDRM;
+	struct sender *sender = &talk->senders[stream];
+	uint64_t number = htobe64((uint64_t)period->number);
 
-	if (result == 0)
-		send_period(talk, sender, &period);
-	if ((is_silent && !sender->is_silent) || result == -EIDRM)
-		command_fail(talk->arguments, EXIT_FAILED, "%s: %s: %s", sender->name,
-			     result == -EIDRM ? "gone" : "waiting",
-			     gh2_talker_silence(sender->talker) ?: "for the agent");
-	sender->is_silent = is_silent;
-	sender->is_gone = result == -EIDRM;
-	return sender->is_gone || sender->periods == talk->periods_wanted;
+	/* What passed while the agent had yet to allow it is no miss. */
+	if (!sender->periods++)
+		gh2_talker_counters(sender->talker, &sender->before);
+	memcpy(sender->payload, &number, sizeof(number));
+	for (uint32_t i = 0; i < period->frames; i++) {
+		if (talk->batched == BATCH_FRAMES)
+			send_batch(talk);
+		talk->batch[talk->batched++] = (struct gh2_frame){ .stream = stream,
+								   .payload = sender->payload,
+								   .length = period->max_payload };
+	}
+	talk->last_slot_end_ns = max64(talk->last_slot_end_ns, period->slot_end_ns);
+	if (sender->periods == talk->periods_wanted)
+		gh2_group_stop(talk->group, stream);
+}
+
+static void tell_of_silence(struct talk *talk, const struct gh2_due *due)
+{
+	struct sender *sender = &talk->senders[due->stream];
+
+	sender->is_gone = due->result == -EIDRM;
+	command_fail(talk->arguments, EXIT_FAILED, "%s: %s: %s", sender->name,
+		     sender->is_gone ? "gone" : "waiting",
+		     gh2_talker_silence(sender->talker) ?: "for the agent");
 }
 
 static void send_all(struct talk *talk)
 {
-	while (talk->active && session_wait(talk->fds, talk->count, INT64_MAX))
-		for (size_t i = 0; i < talk->count; i++)
-			if (talk->fds[i].revents && serve(talk, &talk->senders[i])) {
-				talk->fds[i].fd = -1;
-				talk->active--;
-			}
+	const struct gh2_due *due;
+	int count;
+
+	session_let_signals_in();
+	while (!session_is_interrupted() &&
+	       (count = gh2_group_wait(talk->group, &due, WAIT_MS)) != -EIDRM) {
+		for (int i = 0; i < count; i++)
+			if (!due[i].result)
+				add_period(talk, due[i].stream, due[i].period);
+		send_batch(talk);
+		for (int i = 0; i < count; i++)
+			if (due[i].result)
+				tell_of_silence(talk, &due[i]);
+	}
 	/* The kernel reports a frame that expired only when its time has come. */
 	session_wait(
 		NULL, 0,
-		min64(talk->last_frame_gone_ns + NS_PER_MS, clock_ns(CLOCK_MONOTONIC) + NS_PER_S));
+		clock_ns(CLOCK_MONOTONIC) +
+			min64(talk->last_slot_end_ns - clock_ns(CLOCK_TAI) + NS_PER_MS, NS_PER_S));
 }
 
 /* Only for that long: starting and ending at such a priority would make other talkers late. */
@@ -157,24 +172,24 @@ static int run(const struct arguments *arguments)
 			     .count = (size_t)operand_count(arguments),
 			     .periods_wanted = -1 };
 	int status = EXIT_FAILED;
+	const char **names;
 
 	if (!option_integer(arguments, "count", 1, INT64_MAX, &talk.periods_wanted))
 		return EXIT_BAD_INPUT;
 	session_begin();
 	talk.senders = calloc(talk.count, sizeof(*talk.senders));
-	talk.fds = calloc(talk.count, sizeof(*talk.fds));
-	if (talk.senders && talk.fds)
-		status = open_streams(&talk);
+	names = calloc(talk.count, sizeof(*names));
+	if (talk.senders && names)
+		status = open_streams(&talk, names);
 	else
 		command_fail(arguments, status, "out of memory");
 	if (status == EXIT_DONE) {
 		send_in_real_time(&talk);
 		status = report(&talk);
 	}
-	for (size_t i = 0; talk.senders && i < talk.count; i++)
-		gh2_talker_close(talk.senders[i].talker);
+	gh2_group_close(talk.group);
 	free(talk.senders);
-	free(talk.fds);
+	free(names);
 	return status;
 }
 

@@ -9,10 +9,13 @@ static void set_launches(const struct reader *reader, struct appointment *appoin
 	const struct term *term = appointment->term;
 	struct gh2_period *period = &appointment->period;
 
+	appointment->parity = period->slot_ns / term->slot_ns & 1;
+	appointment->has_port = false;
 	period->send_by_ns = period->slot_end_ns;
 	for (uint32_t i = 0; i < term->port_count; i++) {
 		if (!term->ports[i].ifindex)
 			continue;
+		appointment->has_port = true;
 		appointment->launch_ns[i] =
 			reader_launch_ns(reader, term, &term->ports[i], period->slot_ns);
 		period->send_by_ns = min64(period->send_by_ns,
@@ -47,13 +50,20 @@ static bool find_in_term(struct cursor *cursor, const struct term *term)
 static void find_next(struct cursor *cursor)
 {
 	const struct timetable *table = &cursor->reader.table;
+	const struct term *term = NULL;
 
-	cursor->next.term = NULL;
-	for (uint32_t i = 0; !cursor->next.term && i < table->term_count; i++)
+	for (uint32_t i = 0; !term && i < table->term_count; i++)
 		if (find_in_term(cursor, &table->terms[i]))
-			cursor->next.term = &table->terms[i];
-	if (cursor->next.term)
-		set_launches(&cursor->reader, &cursor->next);
+			term = &table->terms[i];
+	cursor->next.term = term;
+	if (!term)
+		return;
+	set_launches(&cursor->reader, &cursor->next);
+	cursor->parity_step = term->period_ns / term->slot_ns & 1;
+	cursor->repeats_until_ns =
+		term->port_count == 1 && reader_periods_are_alike(&cursor->reader, term)
+			? term->until_ns - term->period_ns
+			: INT64_MIN;
 }
 
 /* A period that was announced stays due under a new timetable if that keeps it in its slot. */
@@ -107,28 +117,26 @@ void cursor_start(struct cursor *cursor, const struct moment *now)
 	find_next(cursor);
 }
 
-static enum permission permission_for(const struct cursor *cursor, const struct term *term,
+static enum permission permission_for(const struct cursor *cursor,
+				      const struct appointment *appointment,
 				      const struct moment *now)
 {
 	const struct stream_page *page = cursor->reader.page;
 	int64_t until_ns = atomic_load(&page->lease_until_ns);
 
-	if (!term)
+	if (!appointment->term)
 		return cursor->reader.table.is_final ? STREAM_GONE : SILENCED_BY_AGENT;
 	if (now->monotonic_ns >= until_ns)
 		return until_ns ? LEASE_RAN_OUT : SILENCED_BY_AGENT;
 	if (atomic_load(&page->clock_epoch_ns) != now->epoch_ns)
 		return CLOCK_WAS_SET;
-	for (uint32_t i = 0; i < term->port_count; i++)
-		if (term->ports[i].ifindex)
-			return SENDING_ALLOWED;
-	return SILENCED_BY_AGENT;
+	return appointment->has_port ? SENDING_ALLOWED : SILENCED_BY_AGENT;
 }
 
 enum permission cursor_permission(struct cursor *cursor, const struct moment *now)
 {
 	catch_up(cursor, now);
-	return permission_for(cursor, cursor->next.term, now);
+	return permission_for(cursor, &cursor->next, now);
 }
 
 /* Passes the next period, and all that are released before that time. Returns their frames. */
@@ -143,7 +151,7 @@ static uint64_t pass_periods(struct cursor *cursor, int64_t before_ns)
 	return (uint64_t)periods * term->frames;
 }
 
-int cursor_advance(struct cursor *cursor, const struct moment *now)
+int cursor_search(struct cursor *cursor, const struct moment *now)
 {
 	struct gh2_counters *counters = &cursor->tally->counters;
 
@@ -163,9 +171,7 @@ int cursor_advance(struct cursor *cursor, const struct moment *now)
 
 			counters->late += pass_periods(cursor, now->tai_ns - longest_ns);
 		} else {
-			cursor->due = cursor->next;
-			cursor->frames_used = 0;
-			cursor->earliest_release_ns = cursor->due.period.release_ns + 1;
+			cursor_make_due(cursor);
 			find_next(cursor);
 			return 0;
 		}
@@ -192,24 +198,20 @@ static bool is_late(const struct cursor *cursor, const struct moment *now)
 	return false;
 }
 
-int cursor_take_frame(struct cursor *cursor, const struct moment *now, size_t length)
+int cursor_check_frame(struct cursor *cursor, const struct moment *now, size_t length)
 {
 	struct gh2_counters *counters = &cursor->tally->counters;
 	const struct appointment *due = &cursor->due;
-	bool late;
 
 	catch_up(cursor, now);
 	if (cursor->frames_used >= due->period.frames)
 		return refuse(&counters->too_many, -EDQUOT);
 	if (length > due->period.max_payload)
 		return refuse(&counters->too_long, -EMSGSIZE);
-	if (permission_for(cursor, due->term, now) != SENDING_ALLOWED)
+	if (permission_for(cursor, due, now) != SENDING_ALLOWED)
 		return refuse(&counters->silenced, -ENETDOWN);
-	late = is_late(cursor, now);
+	if (!is_late(cursor, now))
+		return 0;
 	cursor->frames_used++;
-	if (late)
-		return refuse(&counters->late, -ETIME);
-	cursor->tally->last = (struct last_sent){ cursor->epoch_ns, due->term->period_ns,
-						  due->period.number, due->period.slot_ns };
-	return 0;
+	return refuse(&counters->late, -ETIME);
 }

@@ -15,6 +15,8 @@ struct moment {
 /* A period, with its launch times. */
 struct appointment {
 	const struct term *term; /* NULL if there is none */
+	uint32_t parity;	 /* of its slot */
+	bool has_port;		 /* one that may be used */
 	struct gh2_period period;
 	int64_t launch_ns[TERM_MAX_PORTS];
 };
@@ -25,20 +27,82 @@ struct cursor {
 	int64_t epoch_ns;
 	int64_t earliest_release_ns; /* of the next period */
 	struct appointment next, due;
+	/* Each later period of the next one's term is the same, a period on, before this slot. */
+	int64_t repeats_until_ns;
+	uint32_t parity_step;
 	uint32_t frames_used; /* of the due period */
 };
 
 /* With the reader open and the tally set. */
 void cursor_start(struct cursor *cursor, const struct moment *now);
 
+/* For the two functions below, whenever anything is out of the ordinary. */
+int cursor_search(struct cursor *cursor, const struct moment *now);
+int cursor_check_frame(struct cursor *cursor, const struct moment *now, size_t length);
+
+/* The ordinary case: the timetable and the clock are as they were, the lease holds, there is time.
+ */
+static inline bool cursor_is_on_time(const struct cursor *cursor,
+				     const struct appointment *appointment,
+				     const struct moment *now)
+{
+	const struct stream_page *page = cursor->reader.page;
+
+	return appointment->term && appointment->has_port &&
+	       now->tai_ns <= appointment->period.send_by_ns && now->epoch_ns == cursor->epoch_ns &&
+	       reader_is_current(&cursor->reader) &&
+	       now->monotonic_ns < atomic_load(&page->lease_until_ns) &&
+	       now->epoch_ns == atomic_load(&page->clock_epoch_ns);
+}
+
+static inline void cursor_make_due(struct cursor *cursor)
+{
+	cursor->due = cursor->next;
+	cursor->frames_used = 0;
+	cursor->earliest_release_ns = cursor->next.period.release_ns + 1;
+}
+
 /*
  * Passes over the periods that are lost, counting them. Returns 0 if cursor->due is a new period,
  * -EAGAIN if the next is yet to come, -ENETDOWN, or -EIDRM.
  */
-int cursor_advance(struct cursor *cursor, const struct moment *now);
+static inline int cursor_advance(struct cursor *cursor, const struct moment *now)
+{
+	struct appointment *next = &cursor->next;
+	int64_t period_ns;
+
+	if (!cursor_is_on_time(cursor, next, now) || next->period.release_ns > now->tai_ns ||
+	    next->period.slot_ns >= cursor->repeats_until_ns)
+		return cursor_search(cursor, now);
+	cursor_make_due(cursor);
+	period_ns = next->term->period_ns;
+	next->parity ^= cursor->parity_step;
+	next->period.number++;
+	next->period.release_ns += period_ns;
+	next->period.slot_ns += period_ns;
+	next->period.slot_end_ns += period_ns;
+	next->period.send_by_ns += period_ns;
+	next->launch_ns[0] += period_ns;
+	return 0;
+}
 
 /* Takes one frame of the due period, or refuses as gh2_talker_send() does and counts why. */
-int cursor_take_frame(struct cursor *cursor, const struct moment *now, size_t length);
+static inline int cursor_take_frame(struct cursor *cursor, const struct moment *now, size_t length)
+{
+	const struct appointment *due = &cursor->due;
+
+	if (!cursor_is_on_time(cursor, due, now) || cursor->frames_used >= due->period.frames ||
+	    length > due->period.max_payload) {
+		int error = cursor_check_frame(cursor, now, length);
+
+		if (error)
+			return error;
+	}
+	cursor->frames_used++;
+	cursor->tally->last = (struct last_sent){ cursor->epoch_ns, due->term->period_ns,
+						  due->period.number, due->period.slot_ns };
+	return 0;
+}
 
 enum permission {
 	SENDING_ALLOWED,

@@ -3,6 +3,7 @@
  *
  * A talker opens its stream by name, then repeats: gh2_talker_wait() until a period's frame is
  * due, gh2_talker_send() to hand it over. The frame leaves in its planned slot or not at all.
+ * A program with many streams opens them as a group, and waits and sends once for all of them.
  * A listener opens its stream by name and calls gh2_listener_receive().
  *
  * The process needs no privileges, only access to the agent's socket: $GH2_SOCKET, or else
@@ -23,6 +24,7 @@ extern "C" {
 #endif
 
 struct gh2_talker;
+struct gh2_group;
 struct gh2_listener;
 
 /* One period of a stream. */
@@ -47,6 +49,23 @@ struct gh2_counters {
 	uint64_t refused; /* by the kernel, for any other reason */
 	uint64_t expired; /* sent, and then dropped by the kernel, whose timer was late */
 	uint64_t reserved[9];
+};
+
+/* What gh2_group_wait() has to tell of one stream. */
+struct gh2_due {
+	size_t stream; /* its place in the list that gh2_group_open() was given */
+	/* 0: the period is due. -ENETDOWN: it has just fallen silent. -EIDRM: it is gone for good.
+	 */
+	int result;
+	const struct gh2_period *period; /* NULL unless it is due */
+};
+
+/* One frame for gh2_group_send(). */
+struct gh2_frame {
+	size_t stream;
+	const void *payload;
+	size_t length;
+	int result; /* set as gh2_talker_send() would return it; -EINVAL for no such stream */
 };
 
 struct gh2_arrival {
@@ -91,6 +110,37 @@ int gh2_talker_send(struct gh2_talker *talker, const void *payload, size_t lengt
 const char *gh2_talker_silence(struct gh2_talker *talker);
 
 void gh2_talker_counters(struct gh2_talker *talker, struct gh2_counters *counters);
+
+/* Opens all the streams or none. errno as for gh2_talker_open(); EINVAL if count is 0. */
+struct gh2_group *gh2_group_open(const char *const *streams, size_t count);
+/* Accepts NULL. */
+void gh2_group_close(struct gh2_group *group);
+
+/*
+ * Waits until some streams are due, and returns how many entries *due has: at most one for each
+ * stream, valid until the next wait. A timeout of 0 never sleeps; a negative one has no limit.
+ *
+ * -EAGAIN: the time ran out. -EIDRM: every stream is gone or stopped. -EINTR: a signal came.
+ */
+int gh2_group_wait(struct gh2_group *group, const struct gh2_due **due, int timeout_ms);
+
+/* For event loops: when it is readable, call gh2_group_wait() with a timeout of 0. */
+int gh2_group_fd(struct gh2_group *group);
+
+/*
+ * Sends frames of the periods that were last announced, as a rule in one system call. Returns how
+ * many were sent. Never blocks.
+ */
+int gh2_group_send(struct gh2_group *group, struct gh2_frame *frames, size_t count);
+
+/* The stream is announced no more, and its periods are not counted as missed. */
+void gh2_group_stop(struct gh2_group *group, size_t stream);
+
+/*
+ * For gh2_talker_silence() and gh2_talker_counters() alone. It is the group's to close. NULL if
+ * there is no such stream.
+ */
+struct gh2_talker *gh2_group_talker(struct gh2_group *group, size_t stream);
 
 /* errno as for gh2_talker_open(). A stream may have any number of listeners. */
 struct gh2_listener *gh2_listener_open(const char *stream);

@@ -43,8 +43,9 @@ struct term_port {
 	int32_t ifindex; /* 0 while it must not be used */
 	uint8_t mac[6];
 	uint8_t reserved[6];
-	int64_t first_ns, delta_ns, frame_ns; /* see struct launch_window and struct packing */
-	uint32_t rules_at, rule_count;	      /* struct packing_rule, from the timetable's start */
+	int64_t first_ns, delta_ns,
+		frame_ns;	       /* a launch_window's first_ns and notice_ns; a packing's */
+	uint32_t rules_at, rule_count; /* struct packing_rule, from the timetable's start */
 };
 
 /* The stream under one plan, for frames whose slot on the talker's link starts in [from, until). */

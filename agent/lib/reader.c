@@ -141,3 +141,19 @@ int64_t reader_launch_ns(const struct reader *reader, const struct term *term,
 	       packing_place_ns((const void *)(table_bytes(reader) + port->rules_at),
 				port->rule_count, slot_start_ns / term->slot_ns);
 }
+
+bool reader_periods_are_alike(const struct reader *reader, const struct term *term)
+{
+	const struct packing_rule *rules =
+		(const void *)(table_bytes(reader) + term->ports[0].rules_at);
+	int64_t period_slots = term->period_ns / term->slot_ns;
+
+	/* From the longest period down, as those are the ones that do not divide. */
+	for (uint32_t i = term->ports[0].rule_count; i--;) {
+		int64_t period = rules[i].period;
+
+		if (period <= 0 || period_slots % period)
+			return false;
+	}
+	return !term->subflow_count;
+}

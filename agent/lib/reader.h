@@ -42,5 +42,7 @@ void reader_period(const struct reader *reader, const struct term *term, int64_t
 /* When the first frame of the stream is launched in that slot. */
 int64_t reader_launch_ns(const struct reader *reader, const struct term *term,
 			 const struct term_port *port, int64_t slot_start_ns);
+/* Whether every period has the same send slot, and on the first port the same place in it. */
+bool reader_periods_are_alike(const struct reader *reader, const struct term *term);
 
 #endif

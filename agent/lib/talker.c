@@ -1,49 +1,18 @@
-#include "agent/lib/gh2.h"
+#include "agent/lib/talker.h"
 
-#include <arpa/inet.h>
 #include <errno.h>
-#include <linux/if_ether.h>
-#include <linux/if_packet.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
-#include <sys/socket.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
 #include <linux/errqueue.h>
 
-#include "agent/lib/clock.h"
-#include "agent/lib/cursor.h"
-
 #define SILENT_WAIT_NS NS_PER_S
-/* The error queue costs a system call to read, and holds some ninety reports. */
-#define FRAMES_BETWEEN_REPORTS 64
-#define TIME_BETWEEN_REPORTS_NS (100 * NS_PER_MS)
 
-struct frame {
-	uint8_t destination[ETH_ALEN], source[ETH_ALEN];
-	uint16_t tag_type, tag, ethertype;
-	uint8_t payload[ETH_DATA_LEN];
-};
-
-#define HEADER_BYTES offsetof(struct frame, payload)
-
-struct gh2_talker {
-	struct cursor cursor;
-	struct message reply; /* holds the descriptors */
-	int timer;
-	bool has_waited, is_polled;
-	int64_t look_ns; /* CLOCK_MONOTONIC: nothing is due before this */
-	unsigned int unreported_frames;
-	int64_t reports_read_ns;
-	struct frame frame; /* in one piece, which the kernel copies faster */
-	char reason[PAGE_REASON_BYTES];
-};
-
-static struct moment read_clocks(const struct gh2_talker *talker)
+struct moment moment_now(int64_t epoch_ns)
 {
-	struct moment now = { .epoch_ns = talker->cursor.epoch_ns };
+	struct moment now = { .epoch_ns = epoch_ns };
 	int64_t drift_ns;
 
 	now.tai_ns = clock_ns(CLOCK_TAI);
@@ -54,6 +23,11 @@ static struct moment read_clocks(const struct gh2_talker *talker)
 		now.tai_ns = now.monotonic_ns + now.epoch_ns;
 	}
 	return now;
+}
+
+static struct moment read_clocks(const struct gh2_talker *talker)
+{
+	return moment_now(talker->cursor.epoch_ns);
 }
 
 /*
@@ -80,15 +54,14 @@ static int64_t next_look_ns(const struct gh2_talker *talker, const struct moment
 			  : look_ns;
 }
 
-/* This is also what makes the descriptor unreadable again. */
-static void set_timer(const struct gh2_talker *talker)
+void timer_set(int timer, int64_t monotonic_ns)
 {
-	struct itimerspec setting = { .it_value = ns_timespec(talker->look_ns) };
+	struct itimerspec setting = { .it_value = ns_timespec(monotonic_ns) };
 
-	timerfd_settime(talker->timer, TFD_TIMER_ABSTIME, &setting, NULL);
+	timerfd_settime(timer, TFD_TIMER_ABSTIME, &setting, NULL);
 }
 
-static int sleep_until(int64_t monotonic_ns)
+int sleep_until(int64_t monotonic_ns)
 {
 	struct timespec until = ns_timespec(monotonic_ns);
 
@@ -104,9 +77,7 @@ static int set_up(struct gh2_talker *talker)
 	if (tally == MAP_FAILED)
 		return errno;
 	talker->cursor.tally = tally;
-	talker->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
-	if (talker->timer < 0)
-		return errno;
+	frame_init(&talker->frame, &talker->message, &talker->header);
 	/* The mappings keep the two files open, and so keep the tally's lock. */
 	close(talker->reply.fds[FD_PAGE]);
 	close(talker->reply.fds[FD_TALLY]);
@@ -117,7 +88,7 @@ static int set_up(struct gh2_talker *talker)
 	return 0;
 }
 
-struct gh2_talker *gh2_talker_open(const char *stream)
+struct gh2_talker *talker_open(const char *stream)
 {
 	struct gh2_talker *talker = calloc(1, sizeof(*talker));
 	int error = ENOMEM;
@@ -127,6 +98,9 @@ struct gh2_talker *gh2_talker_open(const char *stream)
 		return NULL;
 	}
 	talker->timer = -1;
+	talker->itself = talker;
+	talker->peers = &talker->itself;
+	talker->peer_count = 1;
 	if (!reader_open(&talker->cursor.reader, "talk", stream, FD_TALLY + 1, &talker->reply))
 		error = errno;
 	else if ((error = set_up(talker)))
@@ -138,6 +112,36 @@ struct gh2_talker *gh2_talker_open(const char *stream)
 	return NULL;
 }
 
+struct gh2_talker *gh2_talker_open(const char *stream)
+{
+	struct gh2_talker *talker = talker_open(stream);
+	int error;
+
+	if (!talker || (talker->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC)) >= 0)
+		return talker;
+	error = errno;
+	gh2_talker_close(talker);
+	open_failed(stream, error);
+	return NULL;
+}
+
+/* A report holds the frame, whose address and VLAN tell the stream. */
+static struct gh2_talker *sender_of(struct gh2_talker *talker, const uint8_t *frame)
+{
+	uint16_t tag;
+
+	memcpy(&tag, frame + offsetof(struct frame, tag), sizeof(tag));
+	for (size_t i = 0; i < talker->peer_count; i++) {
+		const struct timetable *table = &talker->peers[i]->cursor.reader.table;
+
+		for (const struct term *term = table->terms;
+		     term < table->terms + table->term_count; term++)
+			if (term->vlan_tag == ntohs(tag) && !memcmp(term->mac, frame, ETH_ALEN))
+				return talker->peers[i];
+	}
+	return talker;
+}
+
 /* Returns whether etf found a launch time to be past as the frame was handed over. */
 static bool read_reports(struct gh2_talker *talker, int socket)
 {
@@ -145,7 +149,10 @@ static bool read_reports(struct gh2_talker *talker, int socket)
 	bool was_late = false;
 
 	for (;;) {
-		struct msghdr header = { .msg_control = control,
+		uint8_t frame[HEADER_BYTES] = { 0 };
+		struct msghdr header = { .msg_iov = &(struct iovec){ frame, sizeof(frame) },
+					 .msg_iovlen = 1,
+					 .msg_control = control,
 					 .msg_controllen = sizeof(control) };
 		struct sock_extended_err report;
 
@@ -160,14 +167,14 @@ static bool read_reports(struct gh2_talker *talker, int socket)
 			if (report.ee_origin != SO_EE_ORIGIN_TXTIME)
 				continue;
 			if (report.ee_code == SO_EE_CODE_TXTIME_MISSED)
-				talker->cursor.tally->counters.expired++;
+				sender_of(talker, frame)->cursor.tally->counters.expired++;
 			else
 				was_late = true;
 		}
 	}
 }
 
-static void read_all_reports(struct gh2_talker *talker)
+void talker_read_reports(struct gh2_talker *talker)
 {
 	read_reports(talker, talker->reply.fds[FD_SOCKET]);
 	read_reports(talker, talker->reply.fds[FD_ODD_SOCKET]);
@@ -179,7 +186,7 @@ void gh2_talker_close(struct gh2_talker *talker)
 	if (!talker)
 		return;
 	if (talker->cursor.tally) {
-		read_all_reports(talker);
+		talker_read_reports(talker);
 		munmap(talker->cursor.tally, sizeof(struct tally));
 	}
 	if (talker->timer >= 0)
@@ -221,7 +228,7 @@ int gh2_talker_wait(struct gh2_talker *talker, struct gh2_period *period, int ti
 		result = wait_for_period(talker, &now, timeout_ms);
 	talker->look_ns = next_look_ns(talker, &now);
 	if (talker->is_polled)
-		set_timer(talker);
+		timer_set(talker->timer, talker->look_ns);
 	if (result == 0 && period)
 		*period = talker->cursor.due.period;
 	return result;
@@ -230,70 +237,15 @@ int gh2_talker_wait(struct gh2_talker *talker, struct gh2_period *period, int ti
 int gh2_talker_fd(struct gh2_talker *talker)
 {
 	if (!talker->is_polled)
-		set_timer(talker);
+		timer_set(talker->timer, talker->look_ns);
 	talker->is_polled = true;
 	return talker->timer;
 }
 
-static size_t build_frame(struct frame *frame, const struct term *term, const void *payload,
-			  size_t length)
+static int count_outcome(struct gh2_talker *talker, int socket, int error)
 {
-	memcpy(frame->destination, term->mac, ETH_ALEN);
-	frame->tag_type = htons(ETH_P_8021Q);
-	frame->tag = htons(term->vlan_tag);
-	frame->ethertype = htons(term->ethertype);
-	if (HEADER_BYTES + length < ETH_ZLEN)
-		memset(frame->payload, 0, ETH_ZLEN - HEADER_BYTES);
-	if (length)
-		memcpy(frame->payload, payload, length);
-	return HEADER_BYTES + length < ETH_ZLEN ? ETH_ZLEN : HEADER_BYTES + length;
-}
-
-static int transmit(int socket, struct frame *frame, size_t length, const struct term_port *port,
-		    int64_t launch_ns)
-{
-	struct iovec bytes = { frame, length };
-	struct sockaddr_ll to = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = frame->tag_type,
-		.sll_ifindex = port->ifindex,
-	};
-	alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(launch_ns))] = { 0 };
-	struct cmsghdr *launch = (struct cmsghdr *)control;
-	struct msghdr header = {
-		.msg_name = &to,
-		.msg_namelen = sizeof(to),
-		.msg_iov = &bytes,
-		.msg_iovlen = 1,
-		.msg_control = control,
-		.msg_controllen = sizeof(control),
-	};
-
-	memcpy(frame->source, port->mac, ETH_ALEN);
-	launch->cmsg_level = SOL_SOCKET;
-	launch->cmsg_type = SCM_TXTIME;
-	launch->cmsg_len = CMSG_LEN(sizeof(launch_ns));
-	memcpy(CMSG_DATA(launch), &launch_ns, sizeof(launch_ns));
-	return sendmsg(socket, &header, MSG_DONTWAIT) < 0 ? -errno : 0;
-}
-
-static int send_on_ports(struct gh2_talker *talker, size_t length)
-{
-	const struct appointment *due = &talker->cursor.due;
-	const struct term *term = due->term;
-	int socket = talker->reply.fds[FD_SOCKET + (due->period.slot_ns / term->slot_ns & 1)];
 	struct gh2_counters *counters = &talker->cursor.tally->counters;
-	int64_t frame = talker->cursor.frames_used - 1;
-	int error = 0;
 
-	for (uint32_t i = 0; i < term->port_count; i++) {
-		const struct term_port *port = &term->ports[i];
-
-		if (port->ifindex)
-			error = transmit(socket, &talker->frame, length, port,
-					 due->launch_ns[i] + frame * port->frame_ns)
-					?: error;
-	}
 	if (!error) {
 		counters->sent++;
 		return 0;
@@ -306,21 +258,41 @@ static int send_on_ports(struct gh2_talker *talker, size_t length)
 	return error;
 }
 
+int talker_send_message(struct gh2_talker *talker, uint32_t parity, const struct msghdr *header)
+{
+	int socket = talker->reply.fds[FD_SOCKET + parity];
+
+	return count_outcome(talker, socket,
+			     sendmsg(socket, header, MSG_DONTWAIT) < 0 ? -errno : 0);
+}
+
+int talker_transmit(struct gh2_talker *talker, const void *payload, size_t length,
+		    const struct moment *now)
+{
+	const struct term *term = talker->cursor.due.term;
+	int socket = talker->reply.fds[FD_SOCKET + talker->cursor.due.parity], error = 0;
+
+	frame_build(&talker->frame, term, payload, length);
+	for (uint32_t i = 0; i < term->port_count; i++) {
+		if (!term->ports[i].ifindex)
+			continue;
+		memcpy(talker->frame.source, term->ports[i].mac, ETH_ALEN);
+		txtime_message_aim(&talker->message, frame_length(length), term->ports[i].ifindex,
+				   talker_launch_ns(talker, i));
+		if (sendmsg(socket, &talker->header, MSG_DONTWAIT) < 0)
+			error = -errno;
+	}
+	error = count_outcome(talker, socket, error);
+	talker_count_frames(talker, 1, now);
+	return error;
+}
+
 int gh2_talker_send(struct gh2_talker *talker, const void *payload, size_t length)
 {
 	struct moment now = read_clock_when_due(talker);
-	int error = cursor_take_frame(&talker->cursor, &now, length);
 
-	if (error)
-		return error;
-	error = send_on_ports(
-		talker, build_frame(&talker->frame, talker->cursor.due.term, payload, length));
-	if (++talker->unreported_frames >= FRAMES_BETWEEN_REPORTS ||
-	    now.monotonic_ns - talker->reports_read_ns >= TIME_BETWEEN_REPORTS_NS) {
-		read_all_reports(talker);
-		talker->reports_read_ns = now.monotonic_ns;
-	}
-	return error;
+	return cursor_take_frame(&talker->cursor, &now, length)
+		       ?: talker_transmit(talker, payload, length, &now);
 }
 
 const char *gh2_talker_silence(struct gh2_talker *talker)
@@ -345,6 +317,8 @@ const char *gh2_talker_silence(struct gh2_talker *talker)
 
 void gh2_talker_counters(struct gh2_talker *talker, struct gh2_counters *counters)
 {
-	read_all_reports(talker);
+	talker_read_reports(talker);
+	if (talker->peers[0] != talker)
+		talker_read_reports(talker->peers[0]);
 	*counters = talker->cursor.tally->counters;
 }

@@ -17,6 +17,14 @@ const char *gh2_talker_silence(struct gh2_talker *);
 void gh2_talker_counters(struct gh2_talker *, struct gh2_counters *);
 void gh2_talker_close(struct gh2_talker *);
 
+struct gh2_group *gh2_group_open(const char *const *streams, size_t count);
+int gh2_group_wait(struct gh2_group *, const struct gh2_due **, int timeout_ms);
+int gh2_group_send(struct gh2_group *, struct gh2_frame *, size_t count);
+int gh2_group_fd(struct gh2_group *);
+void gh2_group_stop(struct gh2_group *, size_t stream);
+struct gh2_talker *gh2_group_talker(struct gh2_group *, size_t stream);
+void gh2_group_close(struct gh2_group *);
+
 struct gh2_listener *gh2_listener_open(const char *stream);
 int gh2_listener_receive(struct gh2_listener *, void *payload, size_t size,
                          struct gh2_arrival *, int timeout_ms);
@@ -64,6 +72,26 @@ of 0. *gh2_talker_silence*() says why sending is not allowed, or returns NULL.
 *gh2_talker_counters*() gives the frames _sent_ since the stream was first opened
 on this host, and those missed: _late_, _silenced_, _too_long_, _too_many_,
 _refused_ by the kernel, and _expired_ in the kernel after they were sent.
+
+## Groups
+
+A group sends several streams with one wait and, as a rule, one system call.
+*gh2_group_open*() opens all of them or none. A stream is then known by its
+place in that list.
+
+*gh2_group_wait*() returns how many entries it has, at most one for each stream.
+They hold until the next wait. A negative timeout has no limit. An entry's
+_result_ is 0 if its _period_ is due, -ENETDOWN if the stream has just fallen
+silent, and -EIDRM if it is gone. The call itself returns -EIDRM once every
+stream is gone or stopped.
+
+*gh2_group_send*() takes frames of those periods, each with its _stream_,
+_payload_ and _length_, and returns how many were sent. It sets each frame's
+_result_ to what *gh2_talker_send*() would have returned.
+
+*gh2_group_fd*() is for event loops. *gh2_group_stop*() ends the announcements
+of one stream. *gh2_group_talker*() gives a stream's talker, for
+*gh2_talker_silence*() and *gh2_talker_counters*() alone.
 
 ## Listeners
 

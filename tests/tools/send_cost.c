@@ -1,55 +1,95 @@
 /*
  * Processor time for each frame: libgh2's wait and send, against a bare loop that sleeps and calls
- * sendmsg with SO_TXTIME. They take turns on the same stream, with frames of the same size.
+ * sendmsg with SO_TXTIME. They take turns on the same streams, with frames of 128 bytes. One
+ * stream uses the talker's calls, and several the group's; they must share a period.
  *
- * usage: send_cost STREAM INTERFACE
+ * usage: send_cost INTERFACE LIMIT_PERCENT STREAM...
  */
-#include <arpa/inet.h>
 #include <err.h>
 #include <linux/if_ether.h>
-#include <linux/if_packet.h>
 #include <linux/net_tstamp.h>
 #include <net/if.h>
-#include <stdalign.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/socket.h>
+#include <stdlib.h>
 
 #include "agent/lib/clock.h"
 #include "agent/lib/gh2.h"
+#include "agent/lib/txtime.h"
 #include "core/gates/layout.h"
 
 #define TURNS 4
-#define FRAMES 500
+#define PERIODS 200
+#define MAX_STREAMS 64
 #define HEADER_BYTES 18
+#define PAYLOAD_BYTES 106
+#define LAUNCH_GAP_NS 4000
+
+struct bench {
+	struct gh2_talker *talker;
+	struct gh2_group *group;
+	int streams;
+	struct gh2_period last[MAX_STREAMS]; /* in the order in which they fell due */
+	int sockets[2];
+};
 
 static uint8_t frame[HEADER_BYTES + 1500] = {
 	3, 0, 0, 0, 0, 1, [12] = 0x81, 0, 0xc0, 100, 0x88, 0xb5
 };
 
-static int64_t library_turn(struct gh2_talker *talker, struct gh2_period *last, int64_t *period_ns)
+static void send_alone(struct bench *bench, struct gh2_period *seen)
 {
-	int64_t start_ns, first_release_ns;
-
-	if (gh2_talker_wait(talker, last, -1))
-		errx(1, "%s", gh2_talker_silence(talker));
-	first_release_ns = last->release_ns;
-	start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
-	for (int i = 0; i < FRAMES; i++)
-		if (gh2_talker_wait(talker, last, -1) ||
-		    gh2_talker_send(talker, frame + HEADER_BYTES, last->max_payload))
-			errx(1, "libgh2 missed a frame");
-	*period_ns = (last->release_ns - first_release_ns) / FRAMES;
-	return clock_ns(CLOCK_THREAD_CPUTIME_ID) - start_ns;
+	if (gh2_talker_wait(bench->talker, seen, -1) ||
+	    gh2_talker_send(bench->talker, frame + HEADER_BYTES, PAYLOAD_BYTES))
+		errx(1, "libgh2 missed a frame");
 }
 
-static int bare_socket(const char *interface, const struct gh2_period *period)
+/* One period of every stream. They are noted in `seen` unless that is NULL. */
+static void send_together(struct bench *bench, struct gh2_period *seen)
+{
+	struct gh2_frame frames[MAX_STREAMS];
+	const struct gh2_due *due;
+
+	for (int done = 0, count; done < bench->streams; done += count) {
+		count = gh2_group_wait(bench->group, &due, -1);
+		for (int i = 0; i < count; i++)
+			frames[i] = (struct gh2_frame){ due[i].stream, frame + HEADER_BYTES,
+							PAYLOAD_BYTES, 0 };
+		if (count <= 0 || gh2_group_send(bench->group, frames, (size_t)count) != count)
+			errx(1, "libgh2 missed a frame");
+		for (int i = 0; seen && i < count && done + i < bench->streams; i++)
+			seen[done + i] = *due[i].period;
+	}
+}
+
+static void send_period(struct bench *bench, bool is_noted)
+{
+	if (bench->group)
+		send_together(bench, is_noted ? bench->last : NULL);
+	else
+		send_alone(bench, bench->last);
+}
+
+static int64_t library_turn(struct bench *bench, int64_t *period_ns)
+{
+	int64_t start_ns, spent_ns;
+
+	send_period(bench, false);
+	start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+	for (int i = 0; i < PERIODS; i++)
+		send_period(bench, false);
+	spent_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID) - start_ns;
+	send_period(bench, true);
+	*period_ns = -bench->last->release_ns;
+	send_period(bench, true);
+	*period_ns += bench->last->release_ns;
+	return spent_ns;
+}
+
+static int bare_socket(const char *interface, int priority)
 {
 	struct sockaddr_ll port = { .sll_family = AF_PACKET,
 				    .sll_ifindex = (int)if_nametoindex(interface) };
 	struct sock_txtime txtime = { CLOCK_TAI, SOF_TXTIME_REPORT_ERRORS };
-	int64_t slot = period->slot_ns / (period->slot_end_ns - period->slot_ns);
-	int priority = slot % 2 ? PRIORITY_OWN_ODD : PRIORITY_OWN_EVEN;
 	int fd = socket(AF_PACKET, SOCK_RAW, 0);
 
 	if (fd < 0 || bind(fd, (struct sockaddr *)&port, sizeof(port)) ||
@@ -59,50 +99,67 @@ static int bare_socket(const char *interface, const struct gh2_period *period)
 	return fd;
 }
 
-static int64_t bare_turn(int fd, const struct gh2_period *last, int64_t period_ns)
+/* It sleeps once for the streams that are released together, and knows all its times beforehand. */
+static int64_t bare_turn(const struct bench *bench, int64_t period_ns)
 {
-	alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int64_t))] = { 0 };
-	struct cmsghdr *launch = (struct cmsghdr *)control;
-	struct iovec bytes = { frame, HEADER_BYTES + last->max_payload };
-	struct msghdr header = { .msg_iov = &bytes,
-				 .msg_iovlen = 1,
-				 .msg_control = control,
-				 .msg_controllen = sizeof(control) };
-	int64_t start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+	int64_t slot_ns = bench->last->slot_end_ns - bench->last->slot_ns, start_ns;
+	int64_t launches_ns[MAX_STREAMS];
+	struct txtime_message message;
+	int sockets[MAX_STREAMS];
+	struct msghdr header;
 
-	launch->cmsg_level = SOL_SOCKET;
-	launch->cmsg_type = SCM_TXTIME;
-	launch->cmsg_len = CMSG_LEN(sizeof(int64_t));
-	for (int i = 1; i <= FRAMES; i++) {
-		struct timespec release = ns_timespec(last->release_ns + i * period_ns);
-		int64_t launch_ns = (last->slot_ns + last->slot_end_ns) / 2 + i * period_ns;
+	txtime_message_init(&message, &header, frame, 0);
+	header.msg_name = NULL;
+	header.msg_namelen = 0;
+	for (int i = 0; i < bench->streams; i++) {
+		const struct gh2_period *last = &bench->last[i];
 
-		clock_nanosleep(CLOCK_TAI, TIMER_ABSTIME, &release, NULL);
-		memcpy(CMSG_DATA(launch), &launch_ns, sizeof(launch_ns));
-		if (sendmsg(fd, &header, 0) < 0)
-			err(1, "the bare loop missed a frame");
+		sockets[i] = bench->sockets[last->slot_ns / slot_ns % 2];
+		launches_ns[i] = last->slot_ns + slot_ns / 2 + (int64_t)i * LAUNCH_GAP_NS;
 	}
+	start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+	for (int64_t on_ns = period_ns; on_ns <= PERIODS * period_ns; on_ns += period_ns)
+		for (int i = 0; i < bench->streams; i++) {
+			const struct gh2_period *last = &bench->last[i];
+
+			if (!i || last->release_ns != last[-1].release_ns) {
+				struct timespec release = ns_timespec(last->release_ns + on_ns);
+
+				clock_nanosleep(CLOCK_TAI, TIMER_ABSTIME, &release, NULL);
+			}
+			txtime_message_aim(&message, HEADER_BYTES + PAYLOAD_BYTES, 0,
+					   launches_ns[i] + on_ns);
+			if (sendmsg(sockets[i], &header, 0) < 0)
+				err(1, "the bare loop missed a frame");
+		}
 	return clock_ns(CLOCK_THREAD_CPUTIME_ID) - start_ns;
 }
 
 int main(int argc, char **argv)
 {
-	struct gh2_talker *talker = argc == 3 ? gh2_talker_open(argv[1]) : NULL;
-	int64_t library_ns = 0, bare_ns = 0, period_ns;
-	struct gh2_period last;
-	int fd = -1;
+	struct bench bench = { .streams = argc - 3 };
+	int64_t library_ns = 0, bare_ns = 0, period_ns, frames, limit;
 
-	if (!talker)
-		errx(2, "%s", argc == 3 ? gh2_open_error() : "usage: send_cost STREAM INTERFACE");
+	if (bench.streams < 1 || bench.streams > MAX_STREAMS)
+		errx(2, "usage: send_cost INTERFACE LIMIT_PERCENT STREAM...");
+	limit = strtol(argv[2], NULL, 10);
+	if (bench.streams > 1)
+		bench.group = gh2_group_open((const char *const *)argv + 3, (size_t)bench.streams);
+	else
+		bench.talker = gh2_talker_open(argv[3]);
+	if (!bench.group && !bench.talker)
+		errx(2, "%s", gh2_open_error());
+	bench.sockets[0] = bare_socket(argv[1], PRIORITY_OWN_EVEN);
+	bench.sockets[1] = bare_socket(argv[1], PRIORITY_OWN_ODD);
 	for (int turn = 0; turn < TURNS; turn++) {
-		library_ns += library_turn(talker, &last, &period_ns);
-		if (fd < 0)
-			fd = bare_socket(argv[2], &last);
-		bare_ns += bare_turn(fd, &last, period_ns);
+		library_ns += library_turn(&bench, &period_ns);
+		bare_ns += bare_turn(&bench, period_ns);
 	}
-	printf("libgh2 %lld ns a frame, bare loop %lld ns: %.2f times (at most 1.20)\n",
-	       (long long)(library_ns / TURNS / FRAMES), (long long)(bare_ns / TURNS / FRAMES),
-	       (double)library_ns / (double)bare_ns);
-	gh2_talker_close(talker);
-	return library_ns * 10 > bare_ns * 12;
+	frames = (int64_t)TURNS * PERIODS * bench.streams;
+	printf("libgh2 %lld ns a frame, bare loop %lld ns: %.3f times (less than %.2f)\n",
+	       (long long)(library_ns / frames), (long long)(bare_ns / frames),
+	       (double)library_ns / (double)bare_ns, (double)limit / 100);
+	gh2_talker_close(bench.talker);
+	gh2_group_close(bench.group);
+	return library_ns * 100 >= bare_ns * limit;
 }

@@ -38,3 +38,13 @@ bool session_wait(struct pollfd *fds, size_t count, int64_t until_ns)
 	       ppoll(fds, count, until_ns == INT64_MAX ? NULL : &timeout, &while_waiting) > 0 &&
 	       !interrupted;
 }
+
+void session_let_signals_in(void)
+{
+	sigprocmask(SIG_SETMASK, &while_waiting, NULL);
+}
+
+bool session_is_interrupted(void)
+{
+	return interrupted;
+}

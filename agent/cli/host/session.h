@@ -17,4 +17,8 @@ void session_begin(void);
 /* Waits for the descriptors until that time on CLOCK_MONOTONIC. False once it or a signal came. */
 bool session_wait(struct pollfd *fds, size_t count, int64_t until_ns);
 
+/* For a command that waits elsewhere, briefly each time: signals then interrupt any call. */
+void session_let_signals_in(void);
+bool session_is_interrupted(void);
+
 #endif

@@ -15,6 +15,8 @@
 #define QUEUED_FRAME_BYTES 2560
 #define MIN_BUFFER_BYTES (256 * 1024)
 #define MAX_BUFFER_BYTES (64 * 1024 * 1024)
+/* The reports of expired frames count against it: a group's, after a long stall, are many. */
+#define REPORT_BUFFER_BYTES (1024 * 1024)
 #define LISTENER_BACKLOG_NS (250 * NS_PER_MS)
 
 static int set_int(int socket, int level, int option, int value)
@@ -65,7 +67,8 @@ int socket_for_talker(const struct term *term, bool odd_slots)
 		    odd_slots ? PRIORITY_OWN_ODD : PRIORITY_OWN_EVEN) ||
 	    setsockopt(fd, SOL_SOCKET, SO_TXTIME, &txtime, sizeof(txtime)))
 		return give_up(fd);
-	/* In a user namespace this is refused, and the usual size has to do. */
+	/* In a user namespace these are refused, and the usual sizes have to do. */
+	set_int(fd, SOL_SOCKET, SO_RCVBUFFORCE, REPORT_BUFFER_BYTES);
 	set_int(fd, SOL_SOCKET, SO_SNDBUFFORCE,
 		buffer_bytes(term, term->latest_send_slot * term->slot_ns - term->phase_ns));
 	return fd;
