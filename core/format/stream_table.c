@@ -118,11 +118,12 @@ static size_t find_column(const struct table *table, const struct key *key)
 
 static size_t find_named_column(const struct table *table, const char *name)
 {
-	const struct key *key = stream_keys;
+	size_t i = 0;
 
-	while (strcmp(key->name, name) != 0)
-		key++;
-	return find_column(table, key);
+	while (i < table->column_count &&
+	       (!table->columns[i].key || strcmp(table->columns[i].key->name, name) != 0))
+		i++;
+	return i;
 }
 
 static bool has_column(const struct table *table, const char *name)

@@ -26,7 +26,8 @@ int reservation_search(struct attempt **attempt, int (*run)(struct attempt *atte
 {
 	int error = run(*attempt);
 
-	for (int style = RESERVATION_CHEAPEST + 1; style < RESERVATION_STYLES; style++)
+	for (enum reservation_style style = RESERVATION_CHEAPEST + 1; style < RESERVATION_STYLES;
+	     style++)
 		if (!error && (*attempt)->demand.has_reservations &&
 		    !is_complete(&(*attempt)->demand))
 			error = try_style(attempt, style, run);

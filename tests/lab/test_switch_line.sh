@@ -5,6 +5,7 @@
 . tests/lab/lib/plant.sh
 
 lab_prepare() {
+	# Only their VLANs tell "east" from "join", for the switches and for the listener on sw3.
 	cat >"$scratch/network.yaml" <<-EOF
 		slot: 500us
 		lead: 1ms
@@ -19,11 +20,12 @@ lab_prepare() {
 		  - [sw2:p1, sw3:p0]
 		  - [right:eth0, sw3:p1]
 		streams:
-		  - {name: east, talker: left, listeners: right, size: 400, period: 4ms, phase: 0}
+		  - {name: east, talker: left, listeners: right, size: 400, period: 4ms, phase: 0,
+		     mac: "03:00:00:00:00:01"}
 		  - {name: pair, talker: left, listeners: right, size: 1522, frames: 2, period: 4500us}
 		  - {name: west, talker: right, listeners: left, size: 64, period: 3500us}
 		  - {name: join, talker: middle, listeners: [right, sw3], size: 200, period: 5ms,
-		     vlan: 7, priority: 5}
+		     vlan: 7, priority: 5, mac: "03:00:00:00:00:01"}
 	EOF
 	plant_prepare "$scratch/network.yaml"
 }
