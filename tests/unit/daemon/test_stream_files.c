@@ -31,7 +31,7 @@ static int set_up(void **state)
 	struct fixture *fixture = *state = calloc(1, sizeof(*fixture));
 	int fd;
 
-	snprintf(fixture->folder_name, sizeof(fixture->folder_name), "/tmp/gh2-test-XXXXXX");
+	snprintf(fixture->folder_name, sizeof(fixture->folder_name), "/dev/shm/gh2-test-XXXXXX");
 	fixture->folder = open(mkdtemp(fixture->folder_name) ?: "", O_RDONLY);
 	assert_int_equal(page_file_create(&fixture->file, fixture->folder, "x", true), 0);
 	fd = page_file_share(&fixture->file);
@@ -121,6 +121,28 @@ static void a_new_timetable_never_touches_the_current_one(void **state)
 	}
 }
 
+static blkcnt_t blocks_after_publishing(struct fixture *fixture, size_t length)
+{
+	static char table[20000];
+	struct stat status;
+
+	assert_int_equal(page_file_publish(&fixture->file,
+					   &(struct text){ .data = table, .length = length }),
+			 0);
+	assert_int_equal(fstatat(fixture->folder, fixture->file.file, &status, 0), 0);
+	return status.st_blocks;
+}
+
+/* A talker may have filled the folder meanwhile. */
+static void a_timetable_is_written_again_in_room_that_was_set_aside(void **state)
+{
+	blkcnt_t blocks = blocks_after_publishing(*state, 10000);
+
+	assert_int_equal(blocks_after_publishing(*state, 10000), blocks);
+	assert_int_equal(blocks_after_publishing(*state, 9000), blocks);
+	assert_int_equal(blocks_after_publishing(*state, 8000), blocks);
+}
+
 static int claim(const struct fixture *fixture)
 {
 	return counters_file_claim(&fixture->file,
@@ -190,6 +212,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(a_lease_ends_holdover_after_the_last_word_from_ptp),
 		TEST(a_new_timetable_never_touches_the_current_one),
+		TEST(a_timetable_is_written_again_in_room_that_was_set_aside),
 		TEST(the_next_sender_inherits_only_what_can_be_true),
 		TEST(an_earlier_sender_cannot_cut_the_next_ones_file_short),
 	};
