@@ -74,8 +74,10 @@ lock_clocks() {
 # expect_launches FROM_NS TO_NS: 100 frames aimed 50 us into a slot all come that far into it.
 expect_launches() {
 	hardware_capture_start frames b:eth0
+	wire_capture_start tap b:eth0
 	on a chrt -f 50 launch eth0 12 550000 100
-	capture_stop frames
+	capture_stop frames tap
+	expect_same_file "$scratch/frames.pcap" "$scratch/tap.pcap"
 	expect_on_time frames "$scratch/plan.json" a:eth0 --periods 100
 	expect_json ".streams.s | .earliest_in_slot_ns >= $1 and .latest_in_slot_ns <= $2" \
 		"$scratch/frames.json"
@@ -151,7 +153,7 @@ try_igb() {
 	simnic_remove
 }
 
-warm launch judge stamped_capture fill_link phc_ctl rmmod
+warm launch judge stamped_capture tap_capture fill_link phc_ctl rmmod
 node_add a b
 case $LAB_KERNEL in
 6.1) try_igc i225; try_igb ;;

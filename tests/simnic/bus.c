@@ -190,6 +190,7 @@ static int create_bus(void)
 
 static void destroy(void)
 {
+	taps_destroy();
 	if (bus) {
 		pci_lock_rescan_remove();
 		pci_stop_root_bus(bus);
@@ -218,7 +219,7 @@ static int __init create(void)
 	error = create_chip(0) ?: create_chip(1);
 	if (!error) {
 		power_on();
-		error = create_bus();
+		error = taps_create() ?: create_bus();
 	}
 	if (error)
 		destroy();

@@ -8,11 +8,19 @@
 
 #include "model.h"
 
+/* Frames that follow each other closely are reported to the drivers together. */
+#define BATCH_NS 50000
+
 static DEFINE_RAW_SPINLOCK(lock);
 static struct hrtimer timer;
 static struct irq_work interrupt;
-static s64 timer_due_ns = NEVER, work_due_ns = NEVER;
+static struct outlook outlook = { NEVER, NEVER };
+static s64 timer_due_ns = NEVER, batch_end_ns;
 static bool reconsider, stopping;
+
+static ulong model_cpu_ns;
+module_param(model_cpu_ns, ulong, 0444);
+MODULE_PARM_DESC(model_cpu_ns, "the time that the model has taken of the CPU");
 
 static void raise_vector(struct chip *chip, u8 ivar)
 {
@@ -56,9 +64,9 @@ static unsigned long take_vectors(struct chip *chip, s64 now)
 
 static void catch_up(s64 now)
 {
-	work_due_ns = phy_run(now);
+	outlook.change_ns = outlook.news_ns = phy_run(now);
 	for (int i = 0; i < 2; i++)
-		work_due_ns = min(work_due_ns, transmit_run(chips[i], now));
+		transmit_run(chips[i], now, &outlook);
 	reconsider = false;
 }
 
@@ -73,14 +81,14 @@ s64 engine_enter(unsigned long *flags)
 
 	raw_spin_lock_irqsave(&lock, *flags);
 	now = ktime_get_raw_ns();
-	if (work_due_ns != NEVER)
+	if (now >= outlook.change_ns)
 		catch_up(now);
 	return now;
 }
 
 static s64 next_due_ns(void)
 {
-	s64 due_ns = work_due_ns;
+	s64 due_ns = max(outlook.news_ns, batch_end_ns);
 
 	for (int i = 0; i < 2; i++) {
 		unsigned long waiting = waiting_vectors(chips[i]), vector;
@@ -105,6 +113,7 @@ void engine_leave(unsigned long flags, s64 now)
 		hrtimer_start(&timer, max_t(s64, due_ns - ktime_get_raw_ns(), 0),
 			      HRTIMER_MODE_REL_HARD);
 	}
+	model_cpu_ns += ktime_get_raw_ns() - now;
 	raw_spin_unlock_irqrestore(&lock, flags);
 }
 
@@ -114,8 +123,10 @@ static void on_interrupt(struct irq_work *unused)
 	unsigned long flags, due[2], vector;
 	s64 now = engine_enter(&flags);
 
-	if (!hrtimer_is_queued(&timer))
+	if (!hrtimer_is_queued(&timer)) {
 		timer_due_ns = NEVER;
+		batch_end_ns = now + BATCH_NS;
+	}
 	for (int i = 0; i < 2; i++)
 		due[i] = take_vectors(chips[i], now);
 	engine_leave(flags, now);

@@ -96,6 +96,11 @@ struct chip {
 	struct counters counters;
 };
 
+/* When the chips will next change by themselves, and when a driver could first learn of that. */
+struct outlook {
+	s64 change_ns, news_ns;
+};
+
 extern struct chip *chips[2];
 extern bool is_i210;
 extern u32 link_mbps; /* 0 without a link */
@@ -151,11 +156,16 @@ void fetch_clear(struct chip *chip, int queue);
 void fetch_frames(struct chip *chip, int queue, s64 now);
 void fetch_release_first(struct chip *chip, int queue, s64 now);
 
-/* transmit.c. Sends what was due by now, and returns when a driver should next hear of more. */
-s64 transmit_run(struct chip *chip, s64 now);
+/* transmit.c. Sends what was due by now, and brings the outlook forward for what is not. */
+void transmit_run(struct chip *chip, s64 now, struct outlook *outlook);
 
 /* receive.c */
 void receive(struct chip *chip, const struct frame *frame, s64 true_ns);
+
+/* tap.c. Only tap_record() runs under the lock. */
+int taps_create(void);
+void taps_destroy(void);
+void tap_record(const struct chip *chip, const struct frame *frame, s64 true_ns);
 
 static inline struct frame *first_frame(const struct chip *chip, int index)
 {

@@ -4,8 +4,6 @@
 #define CABLE_NS 250
 /* Checksum, preamble and gap. */
 #define FRAMING_BYTES 24
-/* Frames that follow each other closely are reported together, but no later than this. */
-#define BATCH_NS 25000
 
 UNKNOWN(wire_kept_for_launch, "an i210 starts no other frame that would delay a launch time");
 
@@ -67,27 +65,21 @@ static int next_queue(const struct chip *chip, const struct starts *starts)
 	return next;
 }
 
-/* How long after its first frame's start a queue can have news for a driver. */
-static s64 quiet_for_ns(const struct chip *chip, int index)
-{
-	const struct frame *frame = first_frame(chip, index);
-
-	if (frame->unheard)
-		return time_of_ns(frame->length + frame->bytes_after);
-	return max(time_of_ns(frame->length),
-		   min_t(s64, time_of_ns(chip->queues[index].buffered_bytes), BATCH_NS));
-}
-
+/* A packet that nobody hears is no news until its last segment has left. */
 static s64 next_news_ns(const struct chip *chip, const struct starts *starts, s64 now)
 {
-	s64 due_ns = NEVER;
+	s64 news_ns = NEVER;
 
-	for (int i = 0; i < QUEUES; i++)
-		if (starts->ns[i] != NEVER)
-			due_ns = min3(due_ns, now + NSEC_PER_SEC,
-				      clock_to_true(chip, starts->ns[i], now) +
-					      quiet_for_ns(chip, i));
-	return due_ns;
+	for (int i = 0; i < QUEUES; i++) {
+		const struct frame *frame = first_frame(chip, i);
+		u32 bytes;
+
+		if (starts->ns[i] == NEVER)
+			continue;
+		bytes = frame->length + (frame->unheard ? frame->bytes_after : 0);
+		news_ns = min(news_ns, clock_to_true(chip, starts->ns[i], now) + time_of_ns(bytes));
+	}
+	return news_ns;
 }
 
 static void send_first(struct chip *chip, int index, s64 start_ns, s64 true_ns)
@@ -101,14 +93,23 @@ static void send_first(struct chip *chip, int index, s64 start_ns, s64 true_ns)
 	if (!frame->unheard) {
 		gates_note_start(chip, index, frame, start_ns);
 		stamp_sent_frame(chip, frame->command, start_ns);
+		tap_record(chip->peer, frame, true_ns + CABLE_NS);
 		receive(chip->peer, frame, true_ns + CABLE_NS);
 	}
 	fetch_release_first(chip, index, chip->wire_free_ns);
 }
 
-s64 transmit_run(struct chip *chip, s64 now)
+static bool has_frames(const struct chip *chip)
 {
-	for (;;) {
+	for (int i = 0; i < QUEUES; i++)
+		if (chip->queues[i].count)
+			return true;
+	return false;
+}
+
+void transmit_run(struct chip *chip, s64 now, struct outlook *outlook)
+{
+	while (has_frames(chip)) {
 		struct starts starts;
 		s64 true_ns, end_ns;
 		int index;
@@ -116,12 +117,15 @@ s64 transmit_run(struct chip *chip, s64 now)
 		find_starts(chip, &starts);
 		index = next_queue(chip, &starts);
 		if (index < 0)
-			return NEVER;
+			return;
 		true_ns = clock_to_true(chip, starts.ns[index], now);
 		end_ns = true_ns + time_of_ns(first_frame(chip, index)->length);
-		if (end_ns > now)
-			return max(next_news_ns(chip, &starts, now),
-				   min(end_ns, now + NSEC_PER_SEC));
+		if (end_ns > now) {
+			outlook->change_ns = min(outlook->change_ns, end_ns);
+			outlook->news_ns = min(outlook->news_ns,
+					       max(next_news_ns(chip, &starts, now), end_ns));
+			return;
+		}
 		send_first(chip, index, starts.ns[index], true_ns);
 	}
 }

@@ -100,6 +100,16 @@ hardware_capture_start() {
 	WAIT_INTERVAL=0.02 wait_until 20 has_logged "capture-$1" "listening on"
 }
 
+# wire_capture_start NAME PORT: the same, from a tap on the cable before that port. The far driver
+# then has no frames to handle, which spares the lab's one CPU work that a real talker never has.
+wire_capture_start() {
+	local address
+	address=$(on "${2%:*}" realpath "/sys/class/net/${2#*:}/device")
+	start "capture-$1" "${2%:*}" chrt -f 1 tap_capture "/proc/simnic/tap${address: -3:1}" \
+		"$scratch/$1.pcap"
+	WAIT_INTERVAL=0.02 wait_until 20 has_logged "capture-$1" "listening on"
+}
+
 # wire_use PORT: prints the true time, and for how much of it the port has sent, both in ns.
 wire_use() {
 	[[ $(nic_counters "$1") =~ true_ns:\ ([0-9]+).*wire_busy_ns:\ ([0-9]+) ]]
