@@ -63,11 +63,15 @@ struct mnl_socket *ethtool_monitor_open(void)
 	return NULL;
 }
 
+/*
+ * Not the private flags: the kernel announces those whenever they are read by ioctl, which would
+ * make a loop. A change of the ones that matter restarts the link, and so is noticed all the same.
+ */
 static bool concerns_us(uint8_t command)
 {
 	return command == ETHTOOL_MSG_CHANNELS_NTF || command == ETHTOOL_MSG_EEE_NTF ||
-	       command == ETHTOOL_MSG_PAUSE_NTF || command == ETHTOOL_MSG_PRIVFLAGS_NTF ||
-	       command == ETHTOOL_MSG_RINGS_NTF || command == ETHTOOL_MSG_FEATURES_NTF;
+	       command == ETHTOOL_MSG_PAUSE_NTF || command == ETHTOOL_MSG_RINGS_NTF ||
+	       command == ETHTOOL_MSG_FEATURES_NTF;
 }
 
 bool ethtool_monitor_drain(struct mnl_socket *monitor)
