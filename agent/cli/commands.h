@@ -5,6 +5,7 @@
 #include "agent/common/command.h"
 
 extern const struct command plan_command;
+extern const struct command explain_command;
 extern const struct command verify_command;
 extern const struct command show_command;
 extern const struct command diff_command;

@@ -1,22 +1,21 @@
 /* gh2 plan: from a network file to a verified plan. */
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "agent/cli/commands.h"
+#include "agent/cli/plan_input.h"
 #include "agent/cli/plan_options.h"
 #include "agent/cli/plan_summary.h"
 #include "agent/common/files.h"
 #include "agent/common/load.h"
 #include "agent/common/seal.h"
 #include "agent/common/terminal.h"
-#include "core/planner/outage.h"
+#include "core/explain/hint.h"
 
 struct job {
 	const struct arguments *arguments;
 	struct planner_options options;
 	const char *path; /* to write to, or NULL */
-	const char *from; /* the earlier plan's file, or NULL */
 	bool prints_plan, out_of_memory;
 	struct plan *earlier, *plan;
 	struct text file;
@@ -29,67 +28,23 @@ static void show_progress(void *context, const char *stage)
 	progress_show("Planning: %s", stage);
 }
 
-/* Every value of a repeated option, to free(). */
-static const char **list_values(const struct arguments *arguments, const char *name,
-				uint32_t *count)
-{
-	const char **values;
-
-	for (*count = 0; option_nth(arguments, name, (int)*count);)
-		++*count;
-	values = calloc((size_t)*count + 1, sizeof(*values));
-	for (uint32_t i = 0; values && i < *count; i++)
-		values[i] = option_nth(arguments, name, (int)i);
-	return values;
-}
-
-static int apply_outage(struct job *job, struct network *network)
-{
-	struct outage outage = { 0 };
-	const char **links = list_values(job->arguments, "without-link", &outage.link_count);
-	const char **nodes = list_values(job->arguments, "without-node", &outage.node_count);
-	int error = links && nodes ? 0 : -ENOMEM;
-
-	outage.links = links;
-	outage.nodes = nodes;
-	if (!error && (outage.link_count || outage.node_count))
-		error = outage_apply(network, &outage, &job->diag);
-	free(links);
-	free(nodes);
-	return error;
-}
-
 static int fail(struct job *job, int error, int status)
 {
 	job->out_of_memory = error == -ENOMEM;
 	return job->out_of_memory ? EXIT_FAILED : status;
 }
 
-static int load_both(struct job *job, struct network **network)
-{
-	struct diag diag = { 0 };
-	int error = load_network(operand(job->arguments, 0), network, &diag);
-	int earlier_error = job->from ? load_plan(job->from, &job->earlier, &diag) : 0;
-
-	diag_print(&diag);
-	return error ? error : earlier_error;
-}
-
 /* Returns an exit status. */
 static int make_plan(struct job *job)
 {
 	struct network *network = NULL;
-	int error = load_both(job, &network);
+	int error = plan_input_load(job->arguments, &network, &job->earlier, &job->diag);
 
-	if (!error)
-		error = apply_outage(job, network);
-	if (error) {
-		network_destroy(network);
+	if (error)
 		return fail(job, error, load_exit_status(error));
-	}
 	job->options.earlier = job->earlier;
 	job->options.progress = show_progress;
-	error = planner_run(network, &job->options, &job->plan, &job->diag);
+	error = planner_run_with_hints(network, &job->options, &job->plan, &job->diag);
 	if (error)
 		return fail(job, error, EXIT_BAD_INPUT);
 	progress_show("Verifying");
@@ -130,7 +85,6 @@ static int run(const struct arguments *arguments)
 	bool to_stdout = output && !strcmp(output, "-");
 	struct job job = { .arguments = arguments,
 			   .path = to_stdout ? NULL : output,
-			   .from = option_value(arguments, "from", NULL),
 			   .prints_plan = to_stdout || option_given(arguments, "json") };
 	int status;
 
@@ -160,9 +114,9 @@ const struct command plan_command = {
 	.summary = "Route and schedule a network's streams",
 	.details =
 		"A stream that does not fit is rejected with a reason, and the rest is planned.\n"
-		"The exit status is then 3. The options from --method on are for comparing\n"
-		"algorithms. gh2d plans a network file with no options, so if you give any,\n"
-		"hand every host the plan.",
+		"The exit status is then 3, and gh2 explain finds cures. The options from\n"
+		"--method on are for comparing algorithms. gh2d plans a network file with no\n"
+		"options, so if you give any, hand every host the plan.",
 	.example = "gh2 plan network.yaml -o plan.json\n"
 		   "gh2 plan network.yaml --from plan.json -o next.json\n"
 		   "gh2 plan network.yaml --from plan.json --without-link sw1:swp3",

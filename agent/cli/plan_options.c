@@ -9,16 +9,31 @@
 #define EFFORT_MAX 1000
 #define ROUNDS_MAX 1000
 
+#define CHANGE_OPTIONS                                                                        \
+	{ "from", 0, "PLAN", "keep what this running plan has, and plan around it" },         \
+		{ "allow-move", 0, NULL,                                                      \
+		  "with --from: move the fewest running streams that make room" },            \
+		{ "allow-drop", 0, NULL,                                                      \
+		  "with --from: also drop them for streams of a more important rank" },       \
+		{ "without-link", 0, "LINK",                                                  \
+		  "as if NODE:INTERFACE or NODE,NODE had failed; repeatable" },               \
+	{                                                                                     \
+		"without-node", 0, "NODE", "as if this host or switch had failed; repeatable" \
+	}
+
+const struct command_option explain_options[] = {
+	{ "json", 0, NULL, "print JSON" },
+	CHANGE_OPTIONS,
+	{ "effort", 0, "N", "search N times as long, for room and for cures (1)" },
+	{ "threads", 0, "N", "use N threads; the result is the same (one for each core)" },
+	{ 0 },
+};
+
 const struct command_option plan_options[] = {
 	{ "output", 'o', "PLAN", "write the plan to this file" },
 	{ "json", 0, NULL, "print the plan instead of a summary" },
 	{ "all", 0, NULL, "list every rejected stream" },
-	{ "from", 0, "PLAN", "keep what this running plan has, and plan around it" },
-	{ "allow-move", 0, NULL, "with --from: move the fewest running streams that make room" },
-	{ "allow-drop", 0, NULL,
-	  "with --from: also drop them for streams of a more important rank" },
-	{ "without-link", 0, "LINK", "as if NODE:INTERFACE or NODE,NODE had failed; repeatable" },
-	{ "without-node", 0, "NODE", "as if this host or switch had failed; repeatable" },
+	CHANGE_OPTIONS,
 	{ "balance", 0, NULL, "lower the fullest slot as far as it will go" },
 	{ "effort", 0, "N", "search N times as long for streams that do not fit (1)" },
 	{ "threads", 0, "N", "use N threads; the plan is the same (one for each core)" },
@@ -153,37 +168,44 @@ static int64_t count_cores(void)
 
 static bool read_numbers(const struct arguments *arguments, struct planner_options *options)
 {
-	int64_t threads = min64(count_cores(), WORKERS_MAX), effort = options->effort;
 	int64_t size = options->gh2.partition_size, rounds = options->gh2.rounds;
 
-	if (!option_integer(arguments, "threads", 1, WORKERS_MAX, &threads) ||
-	    !option_integer(arguments, "effort", 1, EFFORT_MAX, &effort) ||
-	    !option_integer(arguments, "partition-size", 0, NETWORK_MAX_STREAMS, &size) ||
+	if (!option_integer(arguments, "partition-size", 0, NETWORK_MAX_STREAMS, &size) ||
 	    !option_integer(arguments, "rounds", 0, ROUNDS_MAX, &rounds))
 		return false;
-	options->threads = (unsigned int)threads;
-	options->effort = (uint32_t)effort;
 	options->gh2.partition_size = (uint32_t)size;
 	options->gh2.rounds = (uint32_t)rounds;
 	return option_rho(arguments, &options->gh2.goal.rho);
 }
 
-bool plan_options_read(const struct arguments *arguments, struct planner_options *options)
+bool explain_options_read(const struct arguments *arguments, struct planner_options *options)
 {
-	bool has_earlier = option_given(arguments, "from");
-	const char *fault = NULL;
+	int64_t threads = min64(count_cores(), WORKERS_MAX), effort = 1;
 
 	*options = planner_defaults();
-	options->balance = option_given(arguments, "balance");
+	if (!option_integer(arguments, "threads", 1, WORKERS_MAX, &threads) ||
+	    !option_integer(arguments, "effort", 1, EFFORT_MAX, &effort))
+		return false;
+	options->threads = (unsigned int)threads;
+	options->effort = (uint32_t)effort;
 	options->allow_move = option_given(arguments, "allow-move");
 	options->allow_drop = option_given(arguments, "allow-drop");
-	if (!read_words(arguments, options) || !read_numbers(arguments, options))
+	if (option_given(arguments, "from") || !(options->allow_move || options->allow_drop))
+		return true;
+	command_fail(arguments, EXIT_BAD_INPUT,
+		     "--allow-move and --allow-drop are about running streams; add --from PLAN");
+	return false;
+}
+
+bool plan_options_read(const struct arguments *arguments, struct planner_options *options)
+{
+	if (!explain_options_read(arguments, options) || !read_words(arguments, options) ||
+	    !read_numbers(arguments, options))
 		return false;
-	if (!has_earlier && (options->allow_move || options->allow_drop))
-		fault = "--allow-move and --allow-drop are about running streams; add --from PLAN";
-	else if (has_earlier && options->method == METHOD_FITS)
-		fault = "--method fits plans from nothing; leave it or --from out";
-	if (fault)
-		command_fail(arguments, EXIT_BAD_INPUT, "%s", fault);
-	return !fault;
+	options->balance = option_given(arguments, "balance");
+	if (!option_given(arguments, "from") || options->method != METHOD_FITS)
+		return true;
+	command_fail(arguments, EXIT_BAD_INPUT,
+		     "--method fits plans from nothing; leave it or --from out");
+	return false;
 }

@@ -6,9 +6,9 @@
 #include "agent/cli/plan_view.h"
 #include "agent/common/table.h"
 #include "core/change/compare.h"
-#include "core/gates/layout.h"
 #include "core/model/lineage.h"
 #include "core/model/ports.h"
+#include "core/planner/refusal.h"
 
 #define REJECTED_ROWS 10
 
@@ -37,18 +37,18 @@ static void add_fullest_link(struct table *table, const struct plan *plan)
 		   port_name(network, arc_to(network, arc)).text);
 }
 
-static void add_full_talker(struct table *table, const struct plan *plan)
+static int add_refusals(struct table *table, const struct plan *plan)
 {
-	for (uint32_t arc = 0; arc < network_arc_count(plan->network); arc++) {
-		if (!port_is_too_full_for_gates(plan, arc))
-			continue;
-		table_cell(table, "Too full to send");
-		table_toned_cell(table, TONE_WARNING,
-				 "gh2d will refuse %s unless it is an i210; lower share, or "
-				 "lengthen the slot",
-				 port_name(plan->network, arc_from(plan->network, arc)).text);
-		return;
+	struct refusals refusals;
+	int error = refusals_find(plan, &refusals);
+	const char *lines = text_string(&refusals.lines);
+
+	for (struct line line; next_line(&lines, &line);) {
+		table_cell(table, "Warning");
+		table_toned_cell(table, TONE_WARNING, "%.*s", line.length, line.start);
 	}
+	text_release(&refusals.lines);
+	return error;
 }
 
 static void add_tightest_stream(struct table *table, const struct plan *plan)
@@ -128,6 +128,7 @@ static void print_rejected(const struct plan_summary *summary, uint32_t count)
 	putchar('\n');
 	table_print(&table, stdout);
 	print_left_out(shown, count);
+	printf("\ngh2 explain tries changes that may admit %s.\n", count == 1 ? "it" : "them");
 }
 
 int plan_summary_print(const struct plan_summary *summary)
@@ -135,7 +136,7 @@ int plan_summary_print(const struct plan_summary *summary)
 	const struct plan *plan = summary->plan;
 	uint32_t all = plan->network->stream_count, rejected = plan_rejected_count(plan);
 	struct table table = { .headings = "\t" };
-	int error = 0;
+	int error;
 
 	print_toned(stdout, rejected ? TONE_WARNING : TONE_GOOD, "Admitted %u of %u stream%s",
 		    all - rejected, all, all == 1 ? "" : "s");
@@ -143,9 +144,9 @@ int plan_summary_print(const struct plan_summary *summary)
 	print_wrapped_lines(stdout, 2, summary->notes);
 	putchar('\n');
 	add_fullest_link(&table, plan);
-	add_full_talker(&table, plan);
 	add_tightest_stream(&table, plan);
-	if (summary->earlier)
+	error = add_refusals(&table, plan);
+	if (!error && summary->earlier)
 		error = add_change(&table, summary);
 	table_cell(&table, "Digest");
 	table_cell(&table, "%s", plan->digest);

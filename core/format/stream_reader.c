@@ -78,7 +78,8 @@ static void read_frames(struct reader *reader, const struct value *at, const str
 
 	stream->size_bytes = (uint32_t)read_number(reader, fields, KEY_SIZE, 0);
 	stream->frames = (uint32_t)read_number(reader, fields, KEY_FRAMES, 1);
-	if (!fields->values[KEY_PAYLOAD]) {
+	stream->has_payload = fields->values[KEY_PAYLOAD];
+	if (!stream->has_payload) {
 		if (!fields->values[KEY_SIZE])
 			reader_error(reader, at, "\"size\" is missing; give that, or \"payload\"");
 		return;

@@ -281,6 +281,10 @@ static bool read_link(struct network_reader *state, const struct value *value, s
 		return read_ends(state, value, link, ports);
 	read_fields(&state->reader, value, "a link", link_keys, OTHERS_REFUSED, &fields);
 	read_link_settings(state, &fields, 2, link);
+	link->has_speed = fields.values[2 + LINK_SPEED];
+	link->has_share = fields.values[2 + LINK_SHARE];
+	link->has_queue = fields.values[2 + LINK_QUEUE];
+	link->has_blocking = fields.values[2 + LINK_BLOCKING];
 	if (!require_fields(&state->reader, value, &fields) ||
 	    !read_ends(state, fields.values[0], link, ports))
 		return false;

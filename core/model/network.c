@@ -5,6 +5,24 @@
 
 #include "core/base/arith.h"
 
+struct network *network_copy(const struct network *network)
+{
+	struct network *copy = malloc(sizeof(*copy));
+
+	if (!copy)
+		return NULL;
+	*copy = *network;
+	copy->arena = (struct arena){ 0 };
+	copy->links =
+		arena_copy(&copy->arena, network->links, network->link_count, sizeof(struct link));
+	copy->streams = arena_copy(&copy->arena, network->streams, network->stream_count,
+				   sizeof(struct stream));
+	if (copy->links && copy->streams)
+		return copy;
+	network_destroy(copy);
+	return NULL;
+}
+
 void network_destroy(struct network *network)
 {
 	if (!network)

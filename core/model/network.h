@@ -56,6 +56,8 @@ struct link {
 	int64_t share_ppm; /* of SHARE_WHOLE */
 	int64_t queue_bytes;
 	int64_t blocking_bytes;
+	/* Which of them the link's own entry gives. Only advice on the file depends on it. */
+	bool has_speed, has_share, has_queue, has_blocking;
 };
 
 /* Nodes from a talker to one listener. A listener on the way to another has no path of its own. */
@@ -83,6 +85,7 @@ struct stream {
 	bool has_mac;
 	uint8_t mac[MAC_BYTES];
 	bool asynchronous; /* its sender keeps its own time, so it has no phase */
+	bool has_payload;  /* in the file, in place of size and frames */
 	bool has_backlog;
 	uint32_t backlog; /* see stream_backlog() */
 };
@@ -102,6 +105,9 @@ struct network {
 };
 
 void network_destroy(struct network *network);
+
+/* With links and streams of its own. Their names and lists stay the original's. NULL: no memory. */
+struct network *network_copy(const struct network *network);
 
 /* These return an index or NO_INDEX. */
 uint32_t network_find_node(const struct network *network, const char *name);

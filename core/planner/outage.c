@@ -6,6 +6,14 @@
 
 #include "core/route/router.h"
 
+#define STREAMS_NAMED 8
+
+/* The streams that a node can no longer listen to, and that go on without it. */
+struct loss {
+	struct text names;
+	uint32_t count;
+};
+
 /* Whether the text is first, the separator, and second. */
 static bool spells(const char *text, const char *first, char separator, const char *second)
 {
@@ -63,16 +71,46 @@ static void remove_links(struct network *network, const bool *failed_links,
 	network->link_count = kept;
 }
 
-static bool remove_listeners(struct stream *stream, const bool *failed_nodes)
+static void remove_listener(struct stream *stream, uint32_t node)
 {
 	uint32_t kept = 0;
 
 	for (uint32_t i = 0; i < stream->listener_count; i++)
-		if (!failed_nodes[stream->listeners[i]])
+		if (stream->listeners[i] != node)
 			stream->listeners[kept++] = stream->listeners[i];
-	if (!kept || kept == stream->listener_count)
-		return false;
 	stream->listener_count = kept;
+}
+
+/* Over any route: a given one that is cut is set aside. */
+static bool reaches(struct router *router, const struct stream *stream, uint32_t listener)
+{
+	struct stream single = { .talker = stream->talker,
+				 .listeners = &listener,
+				 .listener_count = 1 };
+	struct route route;
+
+	return router_find(router, &single, NULL, &route) == NO_INDEX;
+}
+
+/* A stream that reaches nobody keeps them all, and is rejected. */
+static void remove_listeners(struct stream *stream, struct router *router, struct loss *losses)
+{
+	uint32_t kept = 0;
+
+	for (uint32_t i = 0; stream->listener_count > 1 && i < stream->listener_count; i++)
+		kept += reaches(router, stream, stream->listeners[i]);
+	if (!kept || kept == stream->listener_count)
+		return;
+	for (uint32_t i = stream->listener_count; i--;) {
+		struct loss *loss = &losses[stream->listeners[i]];
+
+		if (reaches(router, stream, stream->listeners[i]))
+			continue;
+		if (loss->count++ < STREAMS_NAMED)
+			text_printf(&loss->names, "%s%s", loss->count > 1 ? ", " : "",
+				    stream->name);
+		remove_listener(stream, stream->listeners[i]);
+	}
 	kept = 0;
 	/* A path that serves another listener on its way stays, and is found to be cut. */
 	for (uint32_t i = 0; i < stream->path_count; i++) {
@@ -86,7 +124,6 @@ static bool remove_listeners(struct stream *stream, const bool *failed_nodes)
 			stream->paths[kept++] = *path;
 	}
 	stream->path_count = kept;
-	return true;
 }
 
 static bool loses_route(struct stream *stream, struct router *router)
@@ -109,21 +146,38 @@ static bool loses_route(struct stream *stream, struct router *router)
 	return is_cut;
 }
 
-static int adapt_streams(struct network *network, const bool *failed_nodes, struct diag *diag)
+static void report_losses(const struct network *network, struct loss *losses, struct diag *diag)
 {
-	struct router *router = router_create(network);
-	uint32_t thinned = 0, unrouted = 0;
+	for (uint32_t node = 0; node < network->node_count; node++) {
+		struct loss *loss = &losses[node];
 
-	if (!router)
+		if (loss->count > STREAMS_NAMED)
+			text_printf(&loss->names, " and %u more", loss->count - STREAMS_NAMED);
+		if (loss->count)
+			diag_note(diag, "Listener %s is lost to %s, which go%s on to the others.",
+				  network->nodes[node].name, text_string(&loss->names),
+				  loss->count == 1 ? "es" : "");
+		text_release(&loss->names);
+	}
+}
+
+static int adapt_streams(struct network *network, struct diag *diag)
+{
+	struct loss *losses = calloc((size_t)network->node_count + 1, sizeof(*losses));
+	struct router *router = losses ? router_create(network) : NULL;
+	uint32_t unrouted = 0;
+
+	if (!router) {
+		free(losses);
 		return -ENOMEM;
+	}
 	for (uint32_t i = 0; i < network->stream_count; i++) {
-		thinned += remove_listeners(&network->streams[i], failed_nodes);
+		remove_listeners(&network->streams[i], router, losses);
 		unrouted += loses_route(&network->streams[i], router);
 	}
 	router_destroy(router);
-	if (thinned)
-		diag_note(diag, "Streams that lose a listener and go on to the others: %u.",
-			  thinned);
+	report_losses(network, losses, diag);
+	free(losses);
 	if (unrouted)
 		diag_note(diag, "Streams whose given route is cut and set aside: %u.", unrouted);
 	return 0;
@@ -141,7 +195,7 @@ int outage_apply(struct network *network, const struct outage *outage, struct di
 		error = mark_node(network, outage->nodes[i], failed_nodes, diag);
 	if (!error) {
 		remove_links(network, failed_links, failed_nodes);
-		error = adapt_streams(network, failed_nodes, diag);
+		error = adapt_streams(network, diag);
 	}
 	free(failed_links);
 	free(failed_nodes);

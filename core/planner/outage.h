@@ -13,8 +13,8 @@ struct outage {
 };
 
 /*
- * Takes the links out, and those of the nodes. A failed node stops listening to the streams that
- * have other listeners, and a given route that is cut gives way to a planned one.
+ * Takes the links out, and those of the nodes. A stream goes on to the listeners that it can still
+ * reach, and a note names the lost ones. A given route that is cut gives way to a planned one.
  * Returns 0, -EINVAL with diag filled, or -ENOMEM.
  */
 int outage_apply(struct network *network, const struct outage *outage, struct diag *diag);

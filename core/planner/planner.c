@@ -132,6 +132,8 @@ int planner_run(struct network *network, const struct planner_options *options, 
 		*plan = plan_create(network, attempt->demand.slot_ns);
 		error = *plan ? fill_plan(*plan, attempt, diag) : -ENOMEM;
 	}
+	if (!error && options->inspect)
+		error = options->inspect(options->inspect_context, attempt);
 	attempt_destroy(attempt);
 	planning_release(&planning);
 	if (!error)

@@ -16,6 +16,8 @@ enum planner_method {
 	METHOD_FITS, /* the same pass over slot tables: the baseline */
 };
 
+struct attempt;
+
 struct planner_options {
 	unsigned int threads; /* never changes the result */
 	enum planner_method method;
@@ -32,6 +34,10 @@ struct planner_options {
 	/* If set, it is told of each stage as it begins, on the caller's thread. */
 	void (*progress)(void *context, const char *stage);
 	void *progress_context;
+	/* If set, it is shown the schedule once the plan is made, and returns 0 or -ENOMEM. */
+	int (*inspect)(void *context, struct attempt *attempt);
+	void *inspect_context;
+	int64_t *steps; /* if set, the steps of placing streams are added to it */
 };
 
 /* What `gh2 plan` uses when given no option, on one thread. */

@@ -1,5 +1,7 @@
 #include "core/planner/planning.h"
 
+#include "core/planner/slot_candidates.h"
+
 static void sort_by_talker(const struct network *network, uint32_t *ends, uint32_t *order)
 {
 	for (uint32_t i = 0; i < network->stream_count; i++)
@@ -35,6 +37,7 @@ int planning_begin(struct planning *planning, const struct network *network,
 	uint32_t *ends;
 
 	*planning = (struct planning){ .network = network, .options = options };
+	planning->shortest_slot_ns = slot_shortest_usable(network);
 	planning->router = router_create(network);
 	planning->routes = arena_alloc(arena, network->stream_count, sizeof(*planning->routes));
 	planning->order = arena_alloc(arena, network->stream_count, sizeof(*planning->order));

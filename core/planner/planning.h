@@ -11,6 +11,7 @@ struct planning {
 	struct route *routes; /* each stream's shortest; no hops where there is none */
 	/* The streams by talker, so that neighbours in a list are neighbours in the plant. */
 	uint32_t *order;
+	int64_t shortest_slot_ns; /* that the nodes can run */
 	struct arena arena;
 };
 

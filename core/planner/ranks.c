@@ -57,6 +57,12 @@ static void adopt_if_better(const struct tier *tier, const struct problem *whole
 	}
 }
 
+static void count_steps(const struct planning *planning, int64_t steps)
+{
+	if (planning->options->steps)
+		*planning->options->steps += steps;
+}
+
 static int solve_tier(const struct planning *planning, const struct problem *whole,
 		      struct tier *tier, uint32_t rank, bool afresh)
 {
@@ -76,6 +82,7 @@ static int solve_tier(const struct planning *planning, const struct problem *who
 	if (tier->persists)
 		admission_persist(planning, schedule, &log);
 	error = schedule_error(schedule);
+	count_steps(planning, schedule->probe.steps);
 	schedule_destroy(schedule);
 	adopt_if_better(tier, whole, rank);
 	return error;
@@ -179,12 +186,14 @@ void ranks_admit(const struct planning *planning, struct schedule *schedule,
 {
 	const struct problem *problem = &schedule->problem;
 	struct flow *untouched = has_more_ranks_than(problem, 1) ? schedule_save(schedule) : NULL;
+	int64_t first_step = schedule->probe.steps;
 
 	admission_run(planning, schedule, log);
 	if (!untouched)
 		admission_persist(planning, schedule, log);
 	else if (!is_whole_up_to(problem, RANK_MAX))
 		admit_rank_by_rank(planning, schedule, untouched, log);
+	count_steps(planning, schedule->probe.steps - first_step);
 	free(untouched);
 }
 

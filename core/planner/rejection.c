@@ -3,8 +3,9 @@
 #include <inttypes.h>
 
 #include "core/base/human.h"
+#include "core/format/quantity.h"
+#include "core/gates/layout.h"
 
-#define LONGEST_USEFUL_SLOT_NS NS_PER_S
 #define EXPLAINING_MOST_STEPS (1 << 13)
 
 static void name_arc(const struct network *network, uint32_t arc, struct text *reason)
@@ -26,7 +27,7 @@ static void explain_no_route(const struct demand *demand, const struct flow *flo
 	text_printf(reason, "no path leads from %s to %s; %s", network->nodes[stream->talker].name,
 		    network->nodes[listener].name,
 		    stream->path_count ? "its route must reach every listener through switches"
-				       : "add a link, or list the nodes between them as switches");
+				       : "only nodes that are listed as switches forward");
 }
 
 static void explain_uneven_period(const struct demand *demand, const struct flow *flow,
@@ -34,27 +35,48 @@ static void explain_uneven_period(const struct demand *demand, const struct flow
 {
 	int64_t period_ns = demand->planning->network->streams[flow->stream].period_ns;
 
-	text_printf(reason, "its period of %" PRId64 " ns is no multiple of the %s slot; use %s",
-		    period_ns, human_ns(demand->slot_ns).text,
-		    human_ns(max64(period_ns / demand->slot_ns, 1) * demand->slot_ns).text);
-	text_puts(reason, ", or a slot that divides it");
+	if (period_ns < demand->slot_ns)
+		text_printf(reason, "its period of %s is shorter than the %s slot",
+			    human_ns(period_ns).text, human_ns(demand->slot_ns).text);
+	else
+		text_printf(reason, "its period of %" PRId64 " ns is no multiple of the %s slot",
+			    period_ns, human_ns(demand->slot_ns).text);
 }
 
 static void explain_long_period(const struct demand *demand, const struct flow *flow,
 				struct text *reason)
 {
-	text_printf(reason, "its period of %s is more than %d slots; shorten it to %s or less",
+	text_printf(reason, "its period of %s is more than %d slots",
 		    human_ns(demand->planning->network->streams[flow->stream].period_ns).text,
-		    PERIOD_MAX, human_ns(PERIOD_MAX * demand->slot_ns).text);
+		    PERIOD_MAX);
 }
 
-/* The shortest slot in which the link holds the bytes, or 0 if its queue never does. */
-static int64_t shortest_slot(const struct link *link, int64_t bytes, int64_t too_short)
+void rejection_explain_capacity(const struct link *link, int64_t slot_ns, struct text *reason)
 {
-	int64_t enough = max64(LONGEST_USEFUL_SLOT_NS, too_short);
+	struct link unblocked = *link, deep = *link;
+	struct human share = quantity_format(QUANTITY_SHARE, link->share_ppm);
+	int64_t capacity = link_capacity(link, slot_ns);
 
-	if (bytes > CAPACITY_MAX || link_capacity(link, enough) < bytes)
-		return 0;
+	unblocked.blocking_bytes = 0;
+	deep.queue_bytes = QUEUE_MAX_BYTES;
+	if (slot_ns <= link->guard_ns)
+		text_printf(reason, "as its `guard` takes %s", human_ns(link->guard_ns).text);
+	else if (link_capacity(&unblocked, slot_ns) > capacity)
+		text_printf(reason, "as `blocking` (%" PRId64 " B) takes %s and `guard` %s",
+			    link->blocking_bytes,
+			    human_ns(wire_time_ns(link->blocking_bytes, link->speed_bps)).text,
+			    human_ns(link->guard_ns).text);
+	else if (link_capacity(&deep, slot_ns) > capacity)
+		text_printf(reason, "which is its `share` of %s of its `queue` of %" PRId64 " B",
+			    share.text, link->queue_bytes);
+	else
+		text_printf(reason, "which is its `share` of %s of the wire", share.text);
+}
+
+/* The shortest slot in which the link holds the bytes. It does in `enough`. */
+static int64_t shortest_slot(const struct link *link, int64_t bytes, int64_t too_short,
+			     int64_t enough)
+{
 	while (enough - too_short > 1) {
 		int64_t middle = too_short + (enough - too_short) / 2;
 
@@ -73,27 +95,42 @@ static uint32_t smallest_arc(const struct demand *demand, const struct flow *flo
 	return arc;
 }
 
+static void describe_smallest_link(const struct demand *demand, const struct flow *flow,
+				   struct text *reason)
+{
+	const struct network *network = demand->planning->network;
+	uint32_t arc = smallest_arc(demand, flow);
+
+	name_arc(network, arc, reason);
+	text_printf(reason, " (%s) holds %" PRId64 " B in %s, ",
+		    human_speed(arc_link(network, arc)->speed_bps).text, demand->capacities[arc],
+		    human_ns(demand->slot_ns).text);
+	rejection_explain_capacity(arc_link(network, arc), demand->slot_ns, reason);
+}
+
 static void explain_small_link(const struct demand *demand, const struct flow *flow,
 			       struct text *reason)
 {
 	const struct network *network = demand->planning->network;
-	int64_t bytes = stream_load_bytes(network, &network->streams[flow->stream]), slot_ns;
-	uint32_t arc = smallest_arc(demand, flow);
+	const struct stream *stream = &network->streams[flow->stream];
+	const struct link *link = arc_link(network, smallest_arc(demand, flow));
+	int64_t bytes = stream_load_bytes(network, stream), slot_ns;
+	struct link unblocked = *link;
 
+	unblocked.blocking_bytes = 0;
 	text_printf(reason, "it needs %" PRId64 " B of a slot, and ", bytes);
-	name_arc(network, arc, reason);
-	text_printf(reason, " (%s) holds %" PRId64 " B in %s; ",
-		    human_speed(arc_link(network, arc)->speed_bps).text, demand->capacities[arc],
-		    human_ns(demand->slot_ns).text);
-	slot_ns = shortest_slot(arc_link(network, arc), bytes, demand->slot_ns);
-	if (slot_ns)
-		text_printf(reason,
-			    "the shortest slot that would do is %s, so take one from there up that "
-			    "divides the periods",
-			    human_ns(ceil_div(slot_ns, NS_PER_US) * NS_PER_US).text);
-	else
-		text_puts(reason,
-			  "no slot would do: raise the link's queue or share, or send less");
+	describe_smallest_link(demand, flow, reason);
+	if (link_capacity(link, stream->period_ns) < bytes) {
+		text_printf(reason, "; no slot that divides its period of %s holds it%s",
+			    human_ns(stream->period_ns).text,
+			    link_capacity(&unblocked, stream->period_ns) < bytes
+				    ? ""
+				    : " unless `blocking` is lowered");
+		return;
+	}
+	slot_ns = shortest_slot(link, bytes, demand->slot_ns, stream->period_ns);
+	text_printf(reason, "; no slot below %s holds it",
+		    human_ns(ceil_div(slot_ns, NS_PER_US) * NS_PER_US).text);
 }
 
 static void explain_deadline(const struct demand *demand, const struct flow *flow,
@@ -107,21 +144,28 @@ static void explain_deadline(const struct demand *demand, const struct flow *flo
 						     stream->phase_ns;
 
 	text_printf(reason,
-		    "its deadline of %s is below its least latency of %s (%s until its first slot, "
-		    "then %" PRId64 " link%s at %s each); raise the deadline or shorten the slot%s",
+		    "its deadline of %s is below its least latency of %s (%s %s, "
+		    "then %" PRId64 " link%s at %s each)",
 		    human_ns(stream->deadline_ns).text, human_ns(wait_ns + links * slot_ns).text,
-		    human_ns(wait_ns).text, links, links == 1 ? "" : "s", human_ns(slot_ns).text,
-		    network->lead_ns ? " or the lead" : "");
+		    human_ns(wait_ns).text,
+		    wait_ns == network->lead_ns ? "of `lead`"
+						: "of `lead` and of waiting for a slot to begin",
+		    links, links == 1 ? "" : "s", human_ns(slot_ns).text);
 }
 
 static void explain_jitter(const struct demand *demand, const struct flow *flow,
 			   struct text *reason)
 {
+	const struct network *network = demand->planning->network;
+	int64_t jitter_ns = network->streams[flow->stream].jitter_ns;
+	int64_t shortest_ns = demand->planning->shortest_slot_ns;
+
 	text_printf(reason,
-		    "its jitter limit of %s is below the two slots (%s) that CQF allows itself; "
-		    "raise the limit or shorten the slot",
-		    human_ns(demand->planning->network->streams[flow->stream].jitter_ns).text,
-		    human_ns(2 * demand->slot_ns).text);
+		    "its jitter limit of %s is below the two slots (%s) that CQF allows itself",
+		    human_ns(jitter_ns).text, human_ns(2 * demand->slot_ns).text);
+	if (jitter_ns < 2 * shortest_ns && shortest_ns <= demand->slot_ns)
+		text_printf(reason, "; no usable slot gives that jitter, as the shortest is %s",
+			    human_ns(ceil_div(shortest_ns, NS_PER_US) * NS_PER_US).text);
 }
 
 static void explain_no_reservation(const struct demand *demand, const struct flow *flow,
@@ -130,21 +174,15 @@ static void explain_no_reservation(const struct demand *demand, const struct flo
 	const struct network *network = demand->planning->network;
 	const struct stream *stream = &network->streams[flow->stream];
 	struct demand_needs needs = demand_needs(demand, flow->stream, flow->route);
-	uint32_t arc = smallest_arc(demand, flow);
 
 	if (obstacle == OBSTACLE_PERIOD_TOO_SHORT) {
-		text_printf(reason,
-			    "its period of %s is not longer than the %s slot; write a multiple of "
-			    "it, with that many times the `frames`",
+		text_printf(reason, "its period of %s is not longer than the %s slot",
 			    human_ns(stream->period_ns).text, human_ns(demand->slot_ns).text);
 	} else if (obstacle == OBSTACLE_LINK_TOO_SMALL) {
 		text_printf(reason,
 			    "even spread over every slot it needs %" PRId64 " B of each, and ",
 			    needs.slot_bytes);
-		name_arc(network, arc, reason);
-		text_printf(reason, " (%s) holds %" PRId64 " B in %s",
-			    human_speed(arc_link(network, arc)->speed_bps).text,
-			    demand->capacities[arc], human_ns(demand->slot_ns).text);
+		describe_smallest_link(demand, flow, reason);
 	} else if (obstacle == OBSTACLE_DEADLINE) {
 		text_printf(
 			reason,
@@ -180,16 +218,10 @@ void rejection_explain_obstacle(const struct demand *demand, uint32_t stream, st
 		explain[obstacle](demand, &flow, reason);
 }
 
-/* The link that is furthest from having room at one offset. */
-struct shortfall {
-	int64_t bytes;
-	uint32_t arc, offset;
-};
-
 static struct shortfall shortfall_at(struct schedule *schedule, const struct flow *flow,
 				     uint32_t offset, int64_t to_beat)
 {
-	struct shortfall worst = { 0, flow->route.hops[0].arc, offset };
+	struct shortfall worst = { 0, flow->route.hops[0].arc, offset, 0 };
 
 	for (uint32_t i = 0; i < flow->route.hop_count && worst.bytes < to_beat; i++) {
 		struct hop hop = flow->route.hops[i];
@@ -201,25 +233,25 @@ static struct shortfall shortfall_at(struct schedule *schedule, const struct flo
 						    &sequence, interest);
 
 		if (peak - room > worst.bytes)
-			worst = (struct shortfall){ peak - room, hop.arc, offset };
+			worst = (struct shortfall){ peak - room, hop.arc, offset, 0 };
 	}
 	return worst;
 }
 
-static struct shortfall least_shortfall(struct schedule *schedule, const struct flow *flow,
-					uint32_t *tried)
+struct shortfall rejection_least_shortfall(struct schedule *schedule, const struct flow *flow)
 {
 	int64_t last_step = schedule->probe.steps + EXPLAINING_MOST_STEPS;
 	struct shortfall least = shortfall_at(schedule, flow, 0, INT64_MAX / 2);
+	uint32_t tried = 1;
 
-	for (*tried = 1;
-	     *tried < flow_window(flow) && least.bytes && schedule->probe.steps < last_step;
-	     ++*tried) {
-		struct shortfall next = shortfall_at(schedule, flow, *tried, least.bytes);
+	for (; tried < flow_window(flow) && least.bytes && schedule->probe.steps < last_step;
+	     tried++) {
+		struct shortfall next = shortfall_at(schedule, flow, tried, least.bytes);
 
 		if (next.bytes < least.bytes)
 			least = next;
 	}
+	least.tried = tried;
 	return least;
 }
 
@@ -227,19 +259,16 @@ void rejection_explain_crowding(const struct demand *demand, struct schedule *sc
 				const struct flow *flow, struct text *reason)
 {
 	bool used_bound = schedule->probe.used_bound, is_bound;
-	uint32_t window = flow_window(flow), tried;
+	uint32_t window = flow_window(flow);
 	struct shortfall least;
 
 	schedule->probe.used_bound = false;
-	least = least_shortfall(schedule, flow, &tried);
+	least = rejection_least_shortfall(schedule, flow);
 	is_bound = schedule->probe.used_bound;
 	schedule->probe.used_bound = used_bound;
 	if (!least.bytes) {
-		text_printf(reason, "offset %u has room, but the search ended without it; %s",
-			    least.offset,
-			    demand->planning->options->method == METHOD_AUTO
-				    ? "plan again with --from this plan"
-				    : "plan with --method auto");
+		text_printf(reason, "offset %u has room, but the search ended without it",
+			    least.offset);
 		return;
 	}
 	name_arc(demand->planning->network, least.arc, reason);
@@ -249,10 +278,8 @@ void rejection_explain_crowding(const struct demand *demand, struct schedule *sc
 		    demand->capacities[least.arc]);
 	if (window == 1)
 		text_puts(reason, "at its only offset");
-	else if (tried == window)
+	else if (least.tried == window)
 		text_printf(reason, "at the best of its %u offsets", window);
 	else
 		text_printf(reason, "at offset %u of its %u", least.offset, window);
-	text_printf(reason, "; %slighten that link, or raise its share, queue or speed",
-		    window < flow->period ? "relax its deadline, " : "");
 }

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "core/base/human.h"
-
-#define LONGEST_SLOT_NS NS_PER_S
+#include "core/planner/refusal.h"
+#include "core/switching/software_guard.h"
 
 struct period_use {
 	int64_t period_ns;
@@ -61,7 +61,7 @@ static struct period_use *list_periods(const struct network *network, uint32_t *
 struct shortlist {
 	int64_t *slots_ns;
 	uint32_t count;
-	int64_t least_guard_ns;
+	int64_t shortest_ns;
 };
 
 static bool is_nearer(int64_t a_ns, int64_t b_ns)
@@ -75,7 +75,7 @@ static void offer(struct shortlist *list, int64_t slot_ns)
 {
 	uint32_t at = 0;
 
-	if (slot_ns <= list->least_guard_ns || slot_ns > LONGEST_SLOT_NS)
+	if (slot_ns < list->shortest_ns || slot_ns > LONGEST_SLOT_NS)
 		return;
 	while (at < list->count && is_nearer(list->slots_ns[at], slot_ns))
 		at++;
@@ -97,32 +97,55 @@ static void offer_divisors(struct shortlist *list, int64_t number_ns)
 	}
 }
 
-int slot_candidates_list(const struct network *network, int64_t slots_ns[SLOT_CANDIDATES_MAX],
-			 uint32_t *count)
+int64_t slot_shortest_usable(const struct network *network)
 {
-	struct shortlist list = { slots_ns, 0, LONGEST_SLOT_NS };
-	uint32_t period_count, commonest = 0;
+	int64_t enough_ns = LONGEST_SLOT_NS, least_ns = 0;
+
+	for (const struct link *link = network->links; link < network->links + network->link_count;
+	     link++) {
+		int64_t too_short_ns = 0;
+
+		if (link->guard_ns >= software_guard_ns(network) &&
+		    (network->nodes[link->ends[0].node].is_switch ||
+		     network->nodes[link->ends[1].node].is_switch))
+			least_ns = SOFTWARE_LEAST_SLOT_NS;
+		if (!host_can_run_slot(network, link, enough_ns - 1))
+			continue;
+		while (enough_ns - too_short_ns > 1) {
+			int64_t middle_ns = too_short_ns + (enough_ns - too_short_ns) / 2;
+
+			*(host_can_run_slot(network, link, middle_ns) ? &enough_ns
+								      : &too_short_ns) = middle_ns;
+		}
+	}
+	return max64(enough_ns, least_ns);
+}
+
+int slot_candidates_list(const struct network *network, int64_t shortest_ns,
+			 int64_t slots_ns[SLOT_CANDIDATES_MAX], uint32_t *count)
+{
+	struct shortlist list = { slots_ns, 0, shortest_ns };
+	struct period_use commonest[2] = { 0 }; /* of the odd, and of the round */
+	uint32_t period_count, listed = 0;
 	int64_t common_ns;
 	struct period_use *uses = list_periods(network, &period_count, &common_ns);
 
 	*count = 0;
 	if (!uses)
 		return -ENOMEM;
-	for (uint32_t i = 0; i < network->link_count; i++)
-		list.least_guard_ns = min64(list.least_guard_ns, network->links[i].guard_ns);
-	for (uint32_t i = 0; i < period_count; i++) {
-		if (uses[i].others_ns != common_ns)
-			offer_divisors(&list, uses[i].others_ns);
-		if (uses[i].streams > uses[commonest].streams)
-			commonest = i;
+	for (const struct period_use *use = uses; use < uses + period_count; use++) {
+		if (use->others_ns != common_ns)
+			offer_divisors(&list, use->others_ns);
+		if (use->streams > commonest[period_is_round(use->period_ns)].streams)
+			commonest[period_is_round(use->period_ns)] = *use;
+		listed += use->streams;
 	}
 	/* The divisors of all periods are among these. */
-	offer_divisors(&list, uses[commonest].period_ns);
+	offer_divisors(&list, commonest[0].period_ns);
+	offer_divisors(&list, commonest[1].period_ns);
 	/* Any slot suits asynchronous streams. These are round, and leave room for others later. */
-	if (!period_count && network->stream_count)
+	if (listed < network->stream_count && !commonest[1].streams)
 		offer_divisors(&list, NS_PER_MS);
-	if (!list.count)
-		slots_ns[list.count++] = USUAL_SLOT_NS;
 	*count = list.count;
 	free(uses);
 	return 0;

@@ -27,9 +27,10 @@ output file is replaced whole or not at all.
 ## gh2 plan NETWORK
 
 Routes and schedules a network's streams. A stream that does not fit is rejected
-with a reason, the rest is planned, and the exit status is 3. *gh2d* plans a
-network file with no options, so if you give any that change the plan, hand
-every host the plan file.
+with a reason, the rest is planned, and the exit status is 3; *gh2 explain* finds
+cures. The summary warns of what *gh2d* would refuse on each kind of hardware.
+*gh2d* plans a network file with no options, so if you give any that change the
+plan, hand every host the plan file.
 
 *-o*, *--output* _PLAN_
 	Write the plan to this file.
@@ -55,7 +56,9 @@ every host the plan file.
 	repeated.
 
 *--without-node* _NODE_
-	Plan as if this host or switch had failed. May be repeated.
+	Plan as if this host or switch had failed. May be repeated. With either option
+	a stream goes on to the listeners that it can still reach, and the lost ones
+	are named.
 
 *--balance*
 	Lower the fullest slot as far as it will go.
@@ -92,6 +95,41 @@ The remaining options are for comparing algorithms.
 
 *--peaks* _WAY_
 	Find peaks by *auto*, *table*, *cliques* or *search*.
+
+## gh2 explain NETWORK [STREAM]...
+
+Says why each rejected stream, or each named one, is rejected, and gives up to
+three of the smallest changes to the network file that admit it. Every cure has
+been tried alone by planning again, and says what else it costs. If there is
+none, it says what was tried. No file is changed, and the exit status is 0.
+
+*--json*
+	Print *rejected*: for each stream its *name*, *cause*, *cures* and what was
+	*tried*. A cure has the keys to set for the *network*, the *stream* and, if
+	any, single *links*; null removes a key. It also has the *slot_ns* and
+	*latency_ns* that result, how many others it *also_admits*, the streams that
+	it *rejects*, and its *costs* in words.
+
+*--from* _PLAN_
+	Plan around this running plan, as *gh2 plan* does.
+
+*--allow-move*
+	As for *gh2 plan*.
+
+*--allow-drop*
+	As for *gh2 plan*.
+
+*--without-link* _LINK_
+	As for *gh2 plan*.
+
+*--without-node* _NODE_
+	As for *gh2 plan*.
+
+*--effort* _N_
+	Search _N_ times as long, for room and for cures.
+
+*--threads* _N_
+	Use _N_ threads, and not one for each core. The result is the same.
 
 ## gh2 verify PLAN
 

@@ -1,5 +1,5 @@
 # make bench                      the planner's targets, and the paper's comparisons
-# make bench BENCH=speed          some of: admission speed release process paper
+# make bench BENCH=speed          some of: admission speed release process explain paper
 # make bench GENERATOR=PROGRAM    networks from another program that takes workload's arguments
 
 FIRST_RELEASE := 928be76

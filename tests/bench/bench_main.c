@@ -9,8 +9,9 @@ static const struct {
 	const char *name;
 	void (*run)(void);
 } sections[] = {
-	{ "admission", bench_admission }, { "speed", bench_speed }, { "release", bench_release },
-	{ "process", bench_process },	  { "paper", bench_paper },
+	{ "admission", bench_admission }, { "speed", bench_speed },
+	{ "release", bench_release },	  { "process", bench_process },
+	{ "explain", bench_explain },	  { "paper", bench_paper },
 };
 
 int main(int argc, char **argv)
@@ -23,7 +24,8 @@ int main(int argc, char **argv)
 		while (at < ARRAY_SIZE(sections) && strcmp(argv[i], sections[at].name) != 0)
 			at++;
 		if (at == ARRAY_SIZE(sections)) {
-			fputs("usage: bench [admission] [speed] [release] [process] [paper]\n",
+			fputs("usage: bench [admission] [speed] [release] [process] [explain] "
+			      "[paper]\n",
 			      stderr);
 			return EXIT_BAD_INPUT;
 		}

@@ -1,6 +1,7 @@
 #include "tests/bench/measure.h"
 
 #include <fcntl.h>
+#include <jansson.h>
 #include <sched.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -244,6 +245,24 @@ uint32_t measure_admitted(void)
 	plan_destroy(plan);
 	diag_release(&diag);
 	return admitted;
+}
+
+double measure_explaining(const char *file, uint32_t *cured)
+{
+	double ms = now_ms();
+	int status = spawn((const char *[]){ our_program(), "explain", file, "--json", NULL },
+			   plan_path);
+	json_t *result, *stream;
+	size_t index;
+
+	ms = now_ms() - ms;
+	result = json_load_file(plan_path, 0, NULL);
+	need(status == EXIT_DONE && result, "run gh2 explain", NULL);
+	*cured = 0;
+	json_array_foreach(json_object_get(result, "rejected"), index, stream)
+		*cured += json_array_size(json_object_get(stream, "cures")) > 0;
+	json_decref(result);
+	return ms;
 }
 
 void report(bool is_met, const char *format, ...)

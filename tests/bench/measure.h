@@ -46,6 +46,9 @@ struct process_cost measure_program(const char *gh2, const char *file, const cha
 /* Verifies the plan of the last of these runs, and counts its streams. */
 uint32_t measure_admitted(void);
 
+/* Runs `gh2 explain FILE` once. Returns its ms, and counts the streams that got a cure. */
+double measure_explaining(const char *file, uint32_t *cured);
+
 /* It sorts the values. */
 double median(double *values, size_t count);
 
@@ -62,6 +65,7 @@ void bench_admission(void);
 void bench_speed(void);
 void bench_release(void);
 void bench_process(void);
+void bench_explain(void);
 void bench_paper(void);
 
 #endif

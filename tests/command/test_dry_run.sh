@@ -57,7 +57,7 @@ expect_output "tsn-a: lead is 10 us"
 
 step "a slot that is too full is refused, as gh2 plan foretells"
 cat >"$scratch/network.yaml" <<-'EOF'
-	{hosts: [a, b], links: [[a:tsn0, b:tsn0]],
+	{slot: 125us, hosts: [a, b], links: [[a:tsn0, b:tsn0]],
 	 streams: [{name: x, talker: a, listeners: b, size: 1500, frames: 7, period: 10ms}]}
 EOF
 expect_status 0 gh2 plan "$scratch/network.yaml"

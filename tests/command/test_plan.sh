@@ -1,5 +1,6 @@
 #!/bin/bash
 # gh2 plan: its output, its exit statuses, and the cases that a planner must get right.
+# shellcheck disable=SC2016 # the backquotes of messages, and jq's variables
 # shellcheck source=tests/support/shell.sh
 . tests/support/shell.sh
 cd "$scratch"
@@ -14,7 +15,6 @@ pair() {
 
 # expect_reason STREAM TEXT: in the plan that the last command printed.
 expect_reason() {
-	# shellcheck disable=SC2016 # jq's variables
 	expect_json '.rejected[] | select(.name == $name) | .reason | contains($text)' "$stdout" \
 		--arg name "$1" --arg text "$2"
 }
@@ -66,7 +66,7 @@ expect_same_file net.yaml kept.yaml
 expect_status 1 gh2 plan net.yaml -o no/such/folder.json
 expect_status 1 sh -c 'gh2 plan net.yaml --json >/dev/full'
 
-step "each stream that cannot be placed is rejected alone, with what to change"
+step "each stream that cannot be placed is rejected alone, with its cause"
 cat >faults.yaml <<'END'
 slot: 125us
 hosts: [a, b, slow, island]
@@ -95,10 +95,10 @@ expect_reason late "deadline of 600 us is below its least latency of 625 us"
 expect_reason lost "no path leads from a to island"
 expect_reason crawl "sw:p3 -> slow:eth0 (100 Mbit/s) holds 0 B"
 # 500 B and 1542 B of blocking take 163.36 us at 100 Mbit/s, and the guard is 10 us.
-expect_reason crawl "the shortest slot that would do is 174 us"
-expect_reason huge "raise the link's queue"
+expect_reason crawl "no slot below 174 us holds it"
+expect_reason huge 'no slot that divides its period of 1 ms holds it; it is admitted with `asyn'
 expect_reason shaky "below the two slots (250 us)"
-expect_reason uneven "no multiple of the 125 us slot; use 1 ms"
+expect_reason uneven 'no multiple of the 125 us slot; it is admitted with `asynchronous: true`'
 
 step "a stream that fits only as sub-flows"
 # Of every four slots, 0 and 3 are taken: one of its frames needs offset 1, the other offset 0.
@@ -164,13 +164,41 @@ expect_status 0 gh2 plan slot.yaml
 expect_stdout "Chose a slot of 50 us"
 usual=('name: r1, size: 100, period: 1ms' 'name: r2, size: 100, period: 2ms')
 pair '' "${usual[@]}" 'name: odd, size: 100, period: 1025us' >slot.yaml
+expect_status 3 gh2 plan slot.yaml
+expect_stdout "Admitted 2 of 3 streams in slots of 125 us"
+pair '' "${usual[@]}" 'name: odd, size: 100, period: 1050us' >slot.yaml
 expect_status 0 gh2 plan slot.yaml
-expect_stdout "Chose a slot of 25 us"
+expect_stdout "Chose a slot of 50 us"
 expect_stdout 'Stream "odd" has an odd period'
 pair '' "${usual[@]}" 'name: odd, size: 100, period: 1001us' >slot.yaml
 expect_status 3 gh2 plan slot.yaml
 expect_stdout "Admitted 2 of 3 streams in slots of 125 us"
 expect_stdout 'Stream "odd" has an odd period'
+
+step "odd streams do not cost the ordinary ones"
+pair '' 'name: control, size: 100, period: 1ms' 'name: camera, size: 100, period: 33.3333ms' \
+	'name: audio, size: 100, period: 3kHz' >slot.yaml
+expect_status 3 gh2 plan slot.yaml --json
+expect_json '.slot_ns == 125000 and [.streams[].name] == ["control"]'
+expect_reason audio 'it is admitted with `asynchronous: true`'
+# Where nearly all streams have one period, that is the plant's own.
+mapfile -t many < <(seq -f 'name: s%g, size: 64, period: 3kHz' 9)
+pair '' "${many[@]}" 'name: control, size: 100, period: 1ms' >slot.yaml
+expect_status 3 gh2 plan slot.yaml --json
+expect_json '.slot_ns == 111111 and [.rejected[].name] == ["control"]'
+# In 50 us a host has no time for a long frame.
+pair '' 'name: long, size: 1000, period: 1ms' 'name: odd, size: 100, period: 1050us' >slot.yaml
+expect_status 3 gh2 plan slot.yaml --json
+expect_json '.slot_ns == 125000 and [.streams[].name] == ["long"]'
+
+step "a period shorter than the slot is told about a multiple"
+pair 'slot: 125us' 'name: fast, size: 100, period: 62.5us, deadline: 1ms' >fast.yaml
+expect_status 3 gh2 plan fast.yaml --json
+expect_reason fast 'it is admitted with `period: 125us` and `frames: 2`'
+pair 'slot: 125us' 'name: wall, size: 1000, period: 125us' \
+	'name: odd, size: 100, period: 60Hz, rank: 1' >wall.yaml
+expect_status 3 gh2 plan wall.yaml --json
+expect_reason odd '`asynchronous: true` is not enough'
 
 step "the paper's options each change the plan"
 workload 300 >paper.yaml

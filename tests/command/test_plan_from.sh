@@ -115,8 +115,12 @@ expect_status 0 gh2 verify cut.json
 expect_status 0 gh2 plan ring.yaml --from cut.json
 expect_stdout "3 untouched, 1 rerouted"
 expect_status 3 gh2 plan ring.yaml --from ring.json --without-node z -o cut.json
-expect_json '[.rejected[].name] == ["abc", "ac", "cb"]' cut.json
+expect_stdout "Listener c is lost to abc, which goes on to the others."
+expect_json '[.rejected[].name] == ["ac", "cb"]' cut.json
 expect_status 0 gh2 verify cut.json
+expect_status 3 gh2 plan ring.yaml --without-link y:b --json
+expect_stderr "Listener b is lost to abc"
+expect_json '[.streams[] | [.name, .route[-1][1]]] == [["abc", "c:eth0"], ["ac", "c:eth0"]]'
 expect_status 3 gh2 plan ring.yaml --from ring.json --without-node c -o cut.json
 expect_json '[.streams[] | [.name, (.route | length)]] == [["ab", 3], ["abc", 3]]' cut.json
 expect_status 0 gh2 verify cut.json
