@@ -10,11 +10,6 @@
 
 #define MAX_BRIDGE_PORTS 1024
 
-static void index_nest(const struct nlattr *nest, const struct nlattr **table, uint16_t max)
-{
-	rtnl_index(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest), table, max);
-}
-
 static void read_membership(const struct nlattr **link, struct bridge_port *port)
 {
 	const struct nlattr *info[IFLA_INFO_SLAVE_DATA + 1], *data[IFLA_BRPORT_STATE + 1];
@@ -23,12 +18,12 @@ static void read_membership(const struct nlattr **link, struct bridge_port *port
 
 	if (!link[IFLA_LINKINFO])
 		return;
-	index_nest(link[IFLA_LINKINFO], info, IFLA_INFO_SLAVE_DATA);
+	rtnl_index_nest(link[IFLA_LINKINFO], info, IFLA_INFO_SLAVE_DATA);
 	if (!rtnl_get(info[IFLA_INFO_SLAVE_KIND], kind, sizeof(kind)) ||
 	    memcmp(kind, "bridge", sizeof(kind)) != 0 || !info[IFLA_INFO_SLAVE_DATA])
 		return;
 	rtnl_get(link[IFLA_MASTER], &port->bridge, sizeof(port->bridge));
-	index_nest(info[IFLA_INFO_SLAVE_DATA], data, IFLA_BRPORT_STATE);
+	rtnl_index_nest(info[IFLA_INFO_SLAVE_DATA], data, IFLA_BRPORT_STATE);
 	port->blocked = rtnl_get(data[IFLA_BRPORT_STATE], &state, sizeof(state)) &&
 			state != BR_STATE_FORWARDING;
 }

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "core/base/arith.h"
+#include "netlink/ethtool_netlink.h"
 
 /* Bit 9 of the first feature word has been NETIF_F_HW_VLAN_CTAG_FILTER since Linux 3.3. */
 #define FEATURE_VLAN_FILTER (1U << 9)
@@ -25,11 +26,12 @@
 struct device {
 	int socket;
 	const char *name;
+	int ifindex;
 };
 
 static struct device open_device(const struct interface *interface)
 {
-	return (struct device){ socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0), interface->name };
+	return (struct device){ socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0), interface->name, interface->ifindex };
 }
 
 static int ask(struct device device, void *command)
@@ -140,12 +142,23 @@ static void read_queues(struct device device, struct nic *nic)
 	nic->more_queues_crash = safe < most;
 }
 
+static int read_eee(struct device device, bool *enabled)
+{
+	struct ethtool_eee eee = { .cmd = ETHTOOL_GEEE };
+	int error = ethtool_read_eee(device.ifindex, enabled);
+
+	if (error != -ENOENT)
+		return error;
+	error = ask(device, &eee);
+	*enabled = eee.eee_enabled;
+	return error;
+}
+
 static void read_eee_and_pause(struct device device, struct nic *nic)
 {
 	struct ethtool_pauseparam pause = { .cmd = ETHTOOL_GPAUSEPARAM };
-	struct ethtool_eee eee = { .cmd = ETHTOOL_GEEE };
 
-	nic->settings.eee = !ask(device, &eee) && eee.eee_enabled;
+	read_eee(device, &nic->settings.eee);
 	if (ask(device, &pause))
 		return;
 	nic->settings.pause_autoneg = pause.autoneg;
@@ -228,16 +241,11 @@ static int set_queues(struct device device, const struct nic_settings *wanted)
 
 static int set_eee(struct device device, const struct nic_settings *wanted)
 {
-	struct ethtool_eee eee = { .cmd = ETHTOOL_GEEE };
+	bool enabled;
 
-	if (ask(device, &eee) || !!eee.eee_enabled == wanted->eee)
+	if (read_eee(device, &enabled) || enabled == wanted->eee)
 		return 0;
-	eee.cmd = ETHTOOL_SEEE;
-	eee.eee_enabled = wanted->eee;
-	/* igb refuses to switch EEE on with nothing to advertise. */
-	if (wanted->eee && !eee.advertised)
-		eee.advertised = eee.supported;
-	return ask(device, &eee);
+	return ethtool_write_eee(device.ifindex, wanted->eee);
 }
 
 static int set_pause(struct device device, const struct nic_settings *wanted)

@@ -1,4 +1,4 @@
-/* A NIC's identity and settings, by SIOCETHTOOL. Reading needs no privilege. */
+/* A NIC's identity and settings, as ethtool reads and sets them. Reading needs no privilege. */
 #ifndef NETLINK_ETHTOOL_H
 #define NETLINK_ETHTOOL_H
 

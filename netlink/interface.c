@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "core/base/arith.h"
-#include "netlink/ethtool_monitor.h"
+#include "netlink/ethtool_netlink.h"
 
 /* The rest of a flood waits for the next call, so that it cannot hold the caller. */
 #define MAX_NEWS_AT_ONCE 256

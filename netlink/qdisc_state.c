@@ -90,12 +90,6 @@ bool qdisc_state_is_ours(const struct qdisc_state *state)
 	return find_qdisc(state, TC_H_ROOT, &root) && root.handle == QDISC_ROOT_HANDLE;
 }
 
-static void index_nest(const struct nlattr *nest, const struct nlattr **table, uint16_t max)
-{
-	rtnl_index(nest ? mnl_attr_get_payload(nest) : "",
-		   nest ? mnl_attr_get_payload_len(nest) : 0, table, max);
-}
-
 static uint32_t u32_or_zero(const struct nlattr *attribute)
 {
 	uint32_t value = 0;
@@ -136,7 +130,7 @@ static bool schedule_matches(const struct nlattr *const *table, const struct por
 	if (!list)
 		return false;
 	for (entry = rtnl_nested(list, NULL); entry; entry = rtnl_nested(list, entry)) {
-		index_nest(entry, fields, TCA_TAPRIO_SCHED_ENTRY_MAX);
+		rtnl_index_nest(entry, fields, TCA_TAPRIO_SCHED_ENTRY_MAX);
 		if (count == layout->entry_count ||
 		    u32_or_zero(fields[TCA_TAPRIO_SCHED_ENTRY_GATE_MASK]) !=
 			    layout->entries[count].open_classes ||
@@ -158,7 +152,7 @@ static bool size_limit_matches(const struct nlattr *options, const struct port_l
 	for (entry = rtnl_nested(options, NULL); entry; entry = rtnl_nested(options, entry)) {
 		if (mnl_attr_get_type(entry) != TCA_TAPRIO_ATTR_TC_ENTRY)
 			continue;
-		index_nest(entry, fields, TCA_TAPRIO_TC_ENTRY_MAX);
+		rtnl_index_nest(entry, fields, TCA_TAPRIO_TC_ENTRY_MAX);
 		if (u32_or_zero(fields[TCA_TAPRIO_TC_ENTRY_INDEX]) == layout->class_of_priority[0])
 			return u32_or_zero(fields[TCA_TAPRIO_TC_ENTRY_MAX_SDU]) ==
 			       layout->other_max_sdu;
@@ -171,8 +165,8 @@ static const char *taprio_differs(const struct qdisc *root, const struct port_la
 	const struct nlattr *table[TCA_TAPRIO_ATTR_MAX + 1], *pending[TCA_TAPRIO_ATTR_MAX + 1];
 	bool has_running, has_pending;
 
-	index_nest(root->options, table, TCA_TAPRIO_ATTR_MAX);
-	index_nest(table[TCA_TAPRIO_ATTR_ADMIN_SCHED], pending, TCA_TAPRIO_ATTR_MAX);
+	rtnl_index_nest(root->options, table, TCA_TAPRIO_ATTR_MAX);
+	rtnl_index_nest(table[TCA_TAPRIO_ATTR_ADMIN_SCHED], pending, TCA_TAPRIO_ATTR_MAX);
 	has_running = table[TCA_TAPRIO_ATTR_SCHED_ENTRY_LIST];
 	has_pending = table[TCA_TAPRIO_ATTR_ADMIN_SCHED];
 
@@ -195,7 +189,7 @@ static bool read_etf(const struct qdisc *qdisc, struct tc_etf_qopt *etf)
 {
 	const struct nlattr *table[TCA_ETF_MAX + 1];
 
-	index_nest(qdisc->options, table, TCA_ETF_MAX);
+	rtnl_index_nest(qdisc->options, table, TCA_ETF_MAX);
 	return rtnl_get(table[TCA_ETF_PARMS], etf, sizeof(*etf));
 }
 

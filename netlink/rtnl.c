@@ -97,6 +97,12 @@ void rtnl_index(const void *attributes, size_t length, const struct nlattr **tab
 			table[mnl_attr_get_type(attribute)] = attribute;
 }
 
+void rtnl_index_nest(const struct nlattr *nest, const struct nlattr **table, uint16_t max)
+{
+	rtnl_index(nest ? mnl_attr_get_payload(nest) : "",
+		   nest ? mnl_attr_get_payload_len(nest) : 0, table, max);
+}
+
 const struct nlattr *rtnl_nested(const struct nlattr *nest, const struct nlattr *previous)
 {
 	const struct nlattr *next = previous ? mnl_attr_next(previous) : mnl_attr_get_payload(nest);
@@ -114,7 +120,7 @@ bool rtnl_get(const struct nlattr *attribute, void *value, size_t length)
 	return true;
 }
 
-struct rtnl *rtnl_open(void)
+static struct rtnl *open_bus(int bus)
 {
 	struct timeval timeout = { .tv_sec = REPLY_TIMEOUT_S };
 	struct rtnl *rtnl = calloc(1, sizeof(*rtnl));
@@ -122,7 +128,7 @@ struct rtnl *rtnl_open(void)
 
 	if (!rtnl)
 		return NULL;
-	rtnl->socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+	rtnl->socket = mnl_socket_open2(bus, SOCK_CLOEXEC);
 	if (!rtnl->socket || mnl_socket_bind(rtnl->socket, 0, MNL_SOCKET_AUTOPID) ||
 	    mnl_socket_setsockopt(rtnl->socket, NETLINK_EXT_ACK, &on, sizeof(on)) ||
 	    mnl_socket_setsockopt(rtnl->socket, NETLINK_CAP_ACK, &on, sizeof(on)) ||
@@ -135,6 +141,16 @@ struct rtnl *rtnl_open(void)
 		return NULL;
 	}
 	return rtnl;
+}
+
+struct rtnl *rtnl_open(void)
+{
+	return open_bus(NETLINK_ROUTE);
+}
+
+struct rtnl *rtnl_open_generic(void)
+{
+	return open_bus(NETLINK_GENERIC);
 }
 
 void rtnl_close(struct rtnl *rtnl)

@@ -29,6 +29,8 @@ void rtnl_nest_end(struct rtnl_request *request, struct nlattr *nest);
 
 /* Sorts attributes by type into table[0..max], which it clears first. Lengths are checked. */
 void rtnl_index(const void *attributes, size_t length, const struct nlattr **table, uint16_t max);
+/* The same for those inside nest, which may be NULL. */
+void rtnl_index_nest(const struct nlattr *nest, const struct nlattr **table, uint16_t max);
 /* The attribute of nest that follows previous, or the first if that is NULL; NULL at the end. */
 const struct nlattr *rtnl_nested(const struct nlattr *nest, const struct nlattr *previous);
 /* Copies an attribute's value. False, and nothing copied, if it is NULL or too short. */
@@ -38,6 +40,8 @@ struct rtnl;
 
 /* NULL with errno on failure. One thread at a time. */
 struct rtnl *rtnl_open(void);
+/* The same, for generic netlink. */
+struct rtnl *rtnl_open_generic(void);
 void rtnl_close(struct rtnl *rtnl);
 
 /* Returns 0, or a negative errno that ends the exchange with that result. */
