@@ -19,5 +19,6 @@ extern const struct command rollback_command;
 extern const struct command teardown_command;
 extern const struct command talk_command;
 extern const struct command listen_command;
+extern const struct command capture_command;
 
 #endif

@@ -7,9 +7,10 @@
 #include "core/format/nearest.h"
 
 static const struct command *const commands[] = {
-	&plan_command,	 &explain_command,  &verify_command,   &show_command,	&diff_command,
-	&report_command, &import_command,   &export_command,   &status_command, &doctor_command,
-	&apply_command,	 &rollback_command, &teardown_command, &talk_command,	&listen_command,
+	&plan_command,	   &explain_command, &verify_command, &show_command,
+	&diff_command,	   &report_command,  &import_command, &export_command,
+	&status_command,   &doctor_command,  &apply_command,  &rollback_command,
+	&teardown_command, &talk_command,    &listen_command, &capture_command,
 };
 
 static void print_usage(FILE *out)

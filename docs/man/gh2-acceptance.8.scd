@@ -16,11 +16,12 @@ beside ordinary traffic, and times each frame by the listening port's hardware
 clock. It prints how many frames were in their slot, the launch error, and PASS
 or FAIL.
 
-The launch error is a frame's arrival less its planned launch time, so it
-includes the cable, both PHYs and the error between the two clocks. A frame
+The launch error is a frame's arrival less the time at which it was due: its
+launch time or, on a port whose gates release the frames, its gate's opening. So
+it includes the cable, both PHYs and the error between the two clocks. A frame
 that waited for ordinary traffic to leave the wire is judged by its slot alone.
 
-It must run as root, and needs *ethtool*, *ip*, *tc*, *jq* and *tcpdump*. It sets
+It must run as root, and needs *ethtool*, *ip*, *tc*, *jq* and *chrt*. It sets
 the two ports' clocks and restarts their link. It leaves the system clock alone,
 puts the ports back as they were, and refuses a port that has an address, a
 bridge or a schedule.
@@ -34,8 +35,7 @@ bridge or a schedule.
 	The lead, in microseconds. The default is 300.
 
 *--share* _percent_
-	How much of a slot streams may fill. On an i225 or i226 the rest is etf's
-	delta. The default is 80.
+	How much of a slot streams may fill. The default is 80.
 
 *--periods* _n_
 	How many frames each stream sends. The default is 10000.
@@ -49,7 +49,7 @@ bridge or a schedule.
 # EXIT STATUS
 
 0 for PASS, 1 for FAIL, and 2 if it could not start. After a failure the logs
-and the capture are kept, and their folder is named.
+and the capture, by *gh2 capture*, are kept, and their folder is named.
 
 # SEE ALSO
 

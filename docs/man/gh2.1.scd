@@ -326,6 +326,25 @@ frame, lost one, or had one out of its slot.
 *--json*
 	Print the result as JSON.
 
+## gh2 capture INTERFACE
+
+Lists the frames that reach a port, timed by the port's hardware clock, until it
+is interrupted. A line has the time in seconds, the length without the checksum,
+the destination, the ethertype, and the payload's first eight bytes as a number,
+which in *gh2 talk*'s frames is the period. It needs root and no agent. Exits 1
+if it missed a frame, or if one had no timestamp.
+
+Use it where *tcpdump*'s hardware timestamps fail, as they do with igc on Linux
+6.12. That driver keeps a frame's time only until its receive ring has gone
+round, by default after 256 frames, so on a busy port write to a file and run
+the command with *chrt -f 1*.
+
+*--count* _N_
+	Stop after _N_ frames.
+
+*--duration* _TIME_
+	Stop after that long.
+
 # EXIT STATUS
 
 *0*
