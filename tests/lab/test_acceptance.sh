@@ -51,6 +51,8 @@ expect_match '^launch error.*: -[0-9]{5} to'
 expect_stdout FAIL
 
 simnic_remove
+# Each reset then puts an i210's clock 37 s back.
+labclock tai 37
 expect_pass i210
 
 step "gh2 capture turns timestamps on for as long as it runs, and refuses a port that has none"

@@ -8,6 +8,8 @@ kernel_log_expected=(
 	'loading out-of-tree module taints kernel'
 	# What igb and igc say as they enter or leave TSN mode. Tests count resets.
 	'Reset adapter$'
+	# igc received a frame just before it noticed the link, and so did not know the speed.
+	'Imprecise timestamp$'
 )
 # Lines that come as often as a test pulls a cable, starts a capture or has the driver reset.
 kernel_log_routine='NIC Link is|promiscuous mode|link becomes ready|renamed from'
