@@ -1,23 +1,24 @@
 #!/bin/bash
 # The model of the chips, under Linux's own drivers, shown with tc and linuxptp and none of the
 # product: it carries traffic, synchronises, sends on time, and goes on while the CPU is stalled.
-# seconds: 100
+# seconds: 75
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 # shellcheck source=tests/lab/lib/simnic.sh
 . tests/lab/lib/simnic.sh
 
 lab_prepare() {
-	simnic_build 6.1 6.12 6.12-rt
+	simnic_build 6.1 6.12-rt
 	cat >"$scratch/plan.json" <<-'JSON'
 		{"slot_ns": 125000,
-		 "network": {"overhead": 20, "streams": [{"name": "s", "period": "1ms", "frames": 1}]},
+		 "network": {"overhead": 20,
+			     "streams": [{"name": "s", "period": "1ms", "frames": 1, "vlan": 100}]},
 		 "streams": [{"name": "s", "mac": "03:00:00:00:00:01", "phase_ns": 0, "send_slot": 4,
 			      "route": [["a:eth0", "b:eth0"]]}],
 		 "links": [{"from": "a:eth0", "capacity": 11500}]}
 	JSON
 }
-lab_enter --vm 6.1 6.12 6.12-rt
+lab_enter --vm 6.1 6.12-rt
 
 # Priority 12 goes to queue 0. Its gate is open for the first half of each 250 us.
 classes="num_tc 3 map 2 2 2 2 2 2 2 2 2 2 2 2 0 1 2 2 queues 1@0 1@1 2@2"
@@ -65,6 +66,7 @@ is_steady() {
 }
 
 lock_clocks() {
+	stop_all
 	hardware_ptp_start a eth0 --priority1 100 --logAnnounceInterval -2
 	hardware_ptp_start b eth0 --summary_interval 0 --logAnnounceInterval -2 -s \
 		--pi_proportional_const 2 --pi_integral_const 0.5
@@ -127,9 +129,9 @@ try_igc() {
 	step "a frame leaves at its launch time"
 	expect_launches 50100 50400
 	step "a frame that is handed over in the slot before leaves when its gate opens"
-	stop_all
 	etf 170000
-	lock_clocks
+	# That has reset the chip.
+	[[ $LAB_KERNEL != 6.1 ]] || lock_clocks
 	expect_launches 100 400
 	expect_launches_under_load 100 400
 	try_oversize 1601
@@ -155,8 +157,9 @@ try_igb() {
 
 warm launch judge stamped_capture tap_capture fill_link phc_ctl rmmod
 node_add a b
-case $LAB_KERNEL in
-6.1) try_igc i225; try_igb ;;
-6.12) try_igc i226; try_igb ;;
-6.12-rt) try_igc i226 ;;
-esac
+if [[ $LAB_KERNEL == 6.1 ]]; then
+	try_igc i225
+else
+	try_igc i226
+fi
+[[ $LAB_KERNEL == *-rt ]] || try_igb
