@@ -73,6 +73,17 @@ static int open_streams(struct listen *listen, const json_t *names)
 	return EXIT_DONE;
 }
 
+/* Any of its reserved slots is right for an asynchronous stream's frame. */
+static void take_reserved_slot(struct gh2_listener *listener, int64_t arrival_ns,
+			       struct gh2_period *period)
+{
+	struct gh2_period slot = { 0 };
+
+	gh2_listener_slot(listener, arrival_ns, &slot);
+	period->slot_ns = slot.slot_ns;
+	period->slot_end_ns = slot.slot_end_ns;
+}
+
 /* Returns whether the stream is finished. */
 static bool receive(const struct listen *listen, struct receiver *receiver)
 {
@@ -86,12 +97,14 @@ static bool receive(const struct listen *listen, struct receiver *receiver)
 	if (length == -EIDRM || length == -ESTALE)
 		fprintf(stderr, "stream \"%s\" %s\n", receiver->name,
 			length == -EIDRM ? "no longer comes to this node"
-					 : "has a new address or ethertype; listen again");
+					 : "has a new address, VLAN or ethertype; listen again");
 	if (length < 0)
 		return length != -EAGAIN;
 	is_ours = length >= PAYLOAD_NUMBER_BYTES &&
 		  !gh2_listener_period(receiver->listener, (int64_t)be64toh(number), &period) &&
 		  llabs(period.slot_ns - arrival.time_ns) < PLAUSIBLE_NS;
+	if (is_ours && period.interval_ns)
+		take_reserved_slot(receiver->listener, arrival.time_ns, &period);
 	reception_add(reception, is_ours ? &period : NULL, arrival.time_ns);
 	if (!is_ours)
 		return reception->received >= listen->periods_wanted;

@@ -18,12 +18,15 @@
 /* A signal that comes just before a wait is noticed this much later. */
 #define WAIT_MS 100
 #define BATCH_FRAMES 64
+/* A large message is handed over a few frames at a time, so that no other stream is late for it. */
+#define ASYNCHRONOUS_TURN_FRAMES 4
 
 struct sender {
 	const char *name;
 	struct gh2_talker *talker;
 	struct gh2_counters before; /* as the first period fell due */
 	int64_t periods;
+	uint32_t unsent_frames, frame_payload; /* of the last period */
 	bool is_gone;
 	uint8_t payload[LONGEST_PAYLOAD];
 };
@@ -37,6 +40,7 @@ struct talk {
 	int64_t last_slot_end_ns;
 	struct gh2_frame batch[BATCH_FRAMES];
 	size_t batched;
+	int64_t unsent_frames; /* of all senders */
 };
 
 static int open_streams(struct talk *talk, const char **names)
@@ -60,6 +64,29 @@ static void send_batch(struct talk *talk)
 	talk->batched = 0;
 }
 
+static void add_frames(struct talk *talk, size_t stream, int64_t most)
+{
+	struct sender *sender = &talk->senders[stream];
+
+	for (; most && sender->unsent_frames;
+	     most--, sender->unsent_frames--, talk->unsent_frames--) {
+		if (talk->batched == BATCH_FRAMES)
+			send_batch(talk);
+		talk->batch[talk->batched++] =
+			(struct gh2_frame){ .stream = stream,
+					    .payload = sender->payload,
+					    .length = sender->frame_payload };
+	}
+}
+
+static void add_asynchronous_turn(struct talk *talk)
+{
+	int64_t to_remain = max64(0, talk->unsent_frames - ASYNCHRONOUS_TURN_FRAMES);
+
+	for (size_t i = 0; talk->unsent_frames > to_remain; i++)
+		add_frames(talk, i, talk->unsent_frames - to_remain);
+}
+
 static void add_period(struct talk *talk, size_t stream, const struct gh2_period *period)
 {
 	struct sender *sender = &talk->senders[stream];
@@ -68,14 +95,16 @@ static void add_period(struct talk *talk, size_t stream, const struct gh2_period
 	/* What passed while the agent had yet to allow it is no miss. */
 	if (!sender->periods++)
 		gh2_talker_counters(sender->talker, &sender->before);
-	memcpy(sender->payload, &number, sizeof(number));
-	for (uint32_t i = 0; i < period->frames; i++) {
-		if (talk->batched == BATCH_FRAMES)
-			send_batch(talk);
-		talk->batch[talk->batched++] = (struct gh2_frame){ .stream = stream,
-								   .payload = sender->payload,
-								   .length = period->max_payload };
+	if (sender->unsent_frames) {
+		add_frames(talk, stream, sender->unsent_frames);
+		send_batch(talk);
 	}
+	memcpy(sender->payload, &number, sizeof(number));
+	sender->frame_payload = period->max_payload;
+	sender->unsent_frames = period->frames;
+	talk->unsent_frames += period->frames;
+	if (!period->interval_ns)
+		add_frames(talk, stream, period->frames);
 	talk->last_slot_end_ns = max64(talk->last_slot_end_ns, period->slot_end_ns);
 	if (sender->periods == talk->periods_wanted)
 		gh2_group_stop(talk->group, stream);
@@ -94,14 +123,18 @@ static void tell_of_silence(struct talk *talk, const struct gh2_due *due)
 static void send_all(struct talk *talk)
 {
 	const struct gh2_due *due;
-	int count;
+	int count = 0;
 
 	session_let_signals_in();
-	while (!session_is_interrupted() &&
-	       (count = gh2_group_wait(talk->group, &due, WAIT_MS)) != -EIDRM) {
+	while (talk->unsent_frames || (count != -EIDRM && !session_is_interrupted())) {
+		count = session_is_interrupted()
+				? 0
+				: gh2_group_wait(talk->group, &due,
+						 talk->unsent_frames ? 0 : WAIT_MS);
 		for (int i = 0; i < count; i++)
 			if (!due[i].result)
 				add_period(talk, due[i].stream, due[i].period);
+		add_asynchronous_turn(talk);
 		send_batch(talk);
 		for (int i = 0; i < count; i++)
 			if (due[i].result)
@@ -137,6 +170,7 @@ static struct gh2_counters counted_since(const struct sender *sender)
 		.sent = now.sent - before->sent,
 		.late = now.late - before->late,
 		.silenced = now.silenced - before->silenced,
+		.too_many = now.too_many - before->too_many,
 		.refused = now.refused - before->refused,
 		.expired = now.expired - before->expired,
 	};
@@ -156,7 +190,8 @@ static int report(const struct talk *talk)
 		counters_to_json(&counted, entry);
 		json_array_append_new(streams, entry);
 		all_well &= counted.sent && !sender->is_gone &&
-			    !(counted.late | counted.silenced | counted.refused | counted.expired);
+			    !(counted.late | counted.silenced | counted.too_many | counted.refused |
+			      counted.expired);
 	}
 	if (option_given(talk->arguments, "json"))
 		all_well &= print_json(json_pack("{s:O}", "streams", streams)) == 0;

@@ -31,9 +31,12 @@ static void attach_status(json_t *status, json_t *streams, struct answer *answer
 static int open_stream(struct daemon *daemon, const struct request *request, struct answer *answer)
 {
 	struct timetable_source source = supervise_timetable_source(daemon);
+	enum stream_use use = request->verb == VERB_LISTEN ? USE_LISTEN
+			      : request->verb == VERB_TALK ? USE_TALK_PERIODS
+							   : USE_TALK;
 
-	return streams_open(daemon->streams, &source, request->stream, request->verb == VERB_TALK,
-			    &answer->extras, &answer->diag);
+	return streams_open(daemon->streams, &source, request->stream, use, &answer->extras,
+			    &answer->diag);
 }
 
 static void trim_counters(void *context)
@@ -47,7 +50,8 @@ static bool answer_call(void *context, const struct call *call, struct answer *a
 {
 	struct daemon *daemon = context;
 	enum verb verb = call->request.verb;
-	bool opens_stream = verb == VERB_TALK || verb == VERB_LISTEN;
+	bool opens_stream =
+		verb == VERB_TALK || verb == VERB_TALK_ASYNCHRONOUS || verb == VERB_LISTEN;
 	struct text streams = { 0 };
 	json_t *status = NULL;
 

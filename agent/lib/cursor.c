@@ -4,7 +4,7 @@
 
 #include "core/base/arith.h"
 
-static void set_launches(const struct reader *reader, struct appointment *appointment)
+void appointment_set_launches(const struct reader *reader, struct appointment *appointment)
 {
 	const struct term *term = appointment->term;
 	struct gh2_period *period = &appointment->period;
@@ -32,6 +32,11 @@ static bool find_in_term(struct cursor *cursor, const struct term *term)
 
 	if (term->period_ns <= 0)
 		return false;
+	if (term_is_asynchronous(term)) {
+		number = ceil_div(max64(cursor->earliest_release_ns, from_ns), term->period_ns);
+		reader_period(&cursor->reader, term, number, period);
+		return period->slot_ns < term->until_ns;
+	}
 	number = ceil_div(cursor->earliest_release_ns - term->phase_ns, term->period_ns);
 	if (last->clock_epoch_ns == cursor->epoch_ns) {
 		from_ns = max64(from_ns, last->slot_ns + 1);
@@ -58,12 +63,15 @@ static void find_next(struct cursor *cursor)
 	cursor->next.term = term;
 	if (!term)
 		return;
-	set_launches(&cursor->reader, &cursor->next);
+	appointment_set_launches(&cursor->reader, &cursor->next);
+	/* Such a period only paces a program that has no clock of its own. */
+	if (term_is_asynchronous(term))
+		cursor->next.period.send_by_ns = cursor->next.period.slot_end_ns - 1;
 	cursor->parity_step = term->period_ns / term->slot_ns & 1;
-	cursor->repeats_until_ns =
-		term->port_count == 1 && reader_periods_are_alike(&cursor->reader, term)
-			? term->until_ns - term->period_ns
-			: INT64_MIN;
+	cursor->repeats_until_ns = term->port_count == 1 && !term_is_asynchronous(term) &&
+						   reader_periods_are_alike(&cursor->reader, term)
+					   ? term->until_ns - term->period_ns
+					   : INT64_MIN;
 }
 
 /* A period that was announced stays due under a new timetable if that keeps it in its slot. */
@@ -75,13 +83,14 @@ static void carry_over_due(struct cursor *cursor)
 	cursor->due.term = NULL;
 	for (const struct term *term = table->terms; term < table->terms + table->term_count;
 	     term++) {
-		if (before.slot_ns < term->from_ns || before.slot_ns >= term->until_ns)
+		if (before.slot_ns < term->from_ns || before.slot_ns >= term->until_ns ||
+		    term_is_asynchronous(term))
 			continue;
 		reader_period(&cursor->reader, term, before.release_ns / term->period_ns, after);
 		if (after->slot_ns != before.slot_ns || after->number != before.number)
 			break;
 		cursor->due.term = term;
-		set_launches(&cursor->reader, &cursor->due);
+		appointment_set_launches(&cursor->reader, &cursor->due);
 		return;
 	}
 	*after = before;
@@ -115,9 +124,11 @@ void cursor_start(struct cursor *cursor, const struct moment *now)
 	cursor->earliest_release_ns = now->tai_ns;
 	cursor->due.term = NULL;
 	find_next(cursor);
+	if (cursor->next.term)
+		cursor->is_asynchronous = term_is_asynchronous(cursor->next.term);
 }
 
-static enum permission permission_for(const struct cursor *cursor,
+enum permission cursor_permission_for(const struct cursor *cursor,
 				      const struct appointment *appointment,
 				      const struct moment *now)
 {
@@ -136,7 +147,7 @@ static enum permission permission_for(const struct cursor *cursor,
 enum permission cursor_permission(struct cursor *cursor, const struct moment *now)
 {
 	catch_up(cursor, now);
-	return permission_for(cursor, &cursor->next, now);
+	return cursor_permission_for(cursor, &cursor->next, now);
 }
 
 /* Passes the next period, and all that are released before that time. Returns their frames. */
@@ -167,21 +178,21 @@ int cursor_search(struct cursor *cursor, const struct moment *now)
 			counters->silenced += pass_periods(cursor, now->tai_ns);
 		} else if (cursor->next.period.send_by_ns < now->tai_ns) {
 			int64_t longest_ns =
-				(term->latest_send_slot + 1) * term->slot_ns - term->phase_ns;
+				term_is_asynchronous(term)
+					? term->period_ns
+					: (term->latest_send_slot + 1) * term->slot_ns -
+						  term->phase_ns;
 
 			counters->late += pass_periods(cursor, now->tai_ns - longest_ns);
 		} else {
 			cursor_make_due(cursor);
+			/* No frame goes into such a period, which has no slot. */
+			if (term_is_asynchronous(term))
+				cursor->frames_used = cursor->due.period.frames;
 			find_next(cursor);
 			return 0;
 		}
 	}
-}
-
-static int refuse(uint64_t *counter, int error)
-{
-	++*counter;
-	return error;
 }
 
 static bool is_late(const struct cursor *cursor, const struct moment *now)
@@ -198,17 +209,34 @@ static bool is_late(const struct cursor *cursor, const struct moment *now)
 	return false;
 }
 
+/* Across a change of kind, a period that is due before its term begins is still served. */
+static bool takes_places(struct cursor *cursor, const struct moment *now)
+{
+	const struct timetable *table = &cursor->reader.table;
+	const struct appointment *due = &cursor->due;
+
+	if (table->term_count)
+		cursor->is_asynchronous =
+			term_is_asynchronous(&table->terms[table->term_count > 1 &&
+							   table->terms[1].from_ns <= now->tai_ns]);
+	if (due->term && now->tai_ns < due->period.slot_end_ns)
+		return term_is_asynchronous(due->term);
+	return cursor->is_asynchronous;
+}
+
 int cursor_check_frame(struct cursor *cursor, const struct moment *now, size_t length)
 {
 	struct gh2_counters *counters = &cursor->tally->counters;
 	const struct appointment *due = &cursor->due;
 
 	catch_up(cursor, now);
+	if (takes_places(cursor, now))
+		return CURSOR_TAKES_PLACES;
 	if (cursor->frames_used >= due->period.frames)
 		return refuse(&counters->too_many, -EDQUOT);
 	if (length > due->period.max_payload)
 		return refuse(&counters->too_long, -EMSGSIZE);
-	if (permission_for(cursor, due, now) != SENDING_ALLOWED)
+	if (cursor_permission_for(cursor, due, now) != SENDING_ALLOWED)
 		return refuse(&counters->silenced, -ENETDOWN);
 	if (!is_late(cursor, now))
 		return 0;

@@ -31,7 +31,14 @@ struct cursor {
 	int64_t repeats_until_ns;
 	uint32_t parity_step;
 	uint32_t frames_used; /* of the due period */
+	bool is_asynchronous; /* by the last term that was in force */
+	/* The reserved slot that this sender last used, and how many of its places. */
+	int64_t used_slot_ns;
+	uint32_t used_places;
 };
+
+/* From cursor_take_frame(): the stream is asynchronous, so ask place_take() instead. */
+#define CURSOR_TAKES_PLACES 1
 
 /* With the reader open and the tally set. */
 void cursor_start(struct cursor *cursor, const struct moment *now);
@@ -113,5 +120,18 @@ enum permission {
 };
 
 enum permission cursor_permission(struct cursor *cursor, const struct moment *now);
+/* The same for any appointment in the cursor's present timetable. */
+enum permission cursor_permission_for(const struct cursor *cursor,
+				      const struct appointment *appointment,
+				      const struct moment *now);
+
+static inline int refuse(uint64_t *counter, int error)
+{
+	++*counter;
+	return error;
+}
+
+/* Completes an appointment that has its term and its slot. */
+void appointment_set_launches(const struct reader *reader, struct appointment *appointment);
 
 #endif

@@ -3,6 +3,8 @@
  *
  * A talker opens its stream by name, then repeats: gh2_talker_wait() until a period's frame is
  * due, gh2_talker_send() to hand it over. The frame leaves in its planned slot or not at all.
+ * On an asynchronous stream it need not wait: it sends when it has frames, and each takes the next
+ * reserved place.
  * A program with many streams opens them as a group, and waits and sends once for all of them.
  * A listener opens its stream by name and calls gh2_listener_receive().
  *
@@ -36,7 +38,12 @@ struct gh2_period {
 	int64_t send_by_ns;  /* talkers: the last moment to send its first frame */
 	uint32_t frames;     /* how many it may hold */
 	uint32_t max_payload;
-	int64_t reserved[4];
+	/*
+	 * Between an asynchronous stream's reserved slots; else 0. Such a stream's period has no
+	 * one slot: slot_ns and slot_end_ns are then the period's own start and end.
+	 */
+	int64_t interval_ns;
+	int64_t reserved[3];
 };
 
 /* Since the stream was first opened on this host. */
@@ -103,6 +110,10 @@ int gh2_talker_fd(struct gh2_talker *talker);
  *
  * -EMSGSIZE: the payload is too long. -EDQUOT: the period has had its frames, or none is due.
  * -ETIME: too late. -ENETDOWN: sending is not allowed. Anything else comes from the kernel.
+ *
+ * On an asynchronous stream it may be called at any time, and the frame takes the first reserved
+ * place that is free. -EDQUOT then says that the backlog is full, and -EIDRM that the stream is
+ * gone.
  */
 int gh2_talker_send(struct gh2_talker *talker, const void *payload, size_t length);
 
@@ -151,7 +162,7 @@ void gh2_listener_close(struct gh2_listener *listener);
  * size if longer. arrival may be NULL. A timeout of 0 never sleeps; a negative one has no limit.
  *
  * -EAGAIN: the time ran out. -EIDRM: the plan no longer has the stream. -ESTALE: it has another
- * address or ethertype now, so open it again. -EINTR: a signal came.
+ * address, VLAN or ethertype now, so open it again. -EINTR: a signal came.
  */
 int gh2_listener_receive(struct gh2_listener *listener, void *payload, size_t size,
 			 struct gh2_arrival *arrival, int timeout_ms);
@@ -161,6 +172,12 @@ int gh2_listener_fd(const struct gh2_listener *listener);
 
 /* When the plan has that period's frames arrive. Returns 0, -EIDRM or -ERANGE. */
 int gh2_listener_period(struct gh2_listener *listener, int64_t number, struct gh2_period *period);
+
+/*
+ * The stream's last slot that began by that time; if it is asynchronous, the last reserved one,
+ * with the number and the frames of that reservation. Returns 0, -EIDRM or -ERANGE.
+ */
+int gh2_listener_slot(struct gh2_listener *listener, int64_t time_ns, struct gh2_period *slot);
 
 #ifdef __cplusplus
 }

@@ -28,6 +28,7 @@ struct gh2_group {
 	int64_t epoch_ns;
 	int timer;
 	bool has_waited, is_polled;
+	bool has_unplaced; /* frames of asynchronous streams, in the list that is being sent */
 	struct batch batch;
 };
 
@@ -272,8 +273,10 @@ static int send_round(struct gh2_group *group, struct gh2_frame *frames, size_t 
 			continue;
 		}
 		frame->result = cursor_take_frame(&talker->cursor, &now, frame->length);
-		if (frame->result)
+		if (frame->result) {
+			group->has_unplaced |= frame->result == CURSOR_TAKES_PLACES;
 			continue;
+		}
 		if (talker->cursor.due.term->port_count > 1) {
 			frame->result =
 				talker_transmit(talker, frame->payload, frame->length, &now);
@@ -290,6 +293,22 @@ static int send_round(struct gh2_group *group, struct gh2_frame *frames, size_t 
 	return sent + flush(group, batched, parity, &now);
 }
 
+/* These go last, as they can wait, and each through its own sockets, which hold its backlog. */
+static int send_unplaced(struct gh2_group *group, struct gh2_frame *frames, size_t count)
+{
+	int sent = 0;
+
+	group->has_unplaced = false;
+	for (struct gh2_frame *frame = frames; frame < frames + count; frame++) {
+		if (frame->result != CURSOR_TAKES_PLACES)
+			continue;
+		frame->result = talker_send_in_place(group->talkers[frame->stream], frame->payload,
+						     frame->length);
+		sent += !frame->result;
+	}
+	return sent;
+}
+
 int gh2_group_send(struct gh2_group *group, struct gh2_frame *frames, size_t count)
 {
 	uint32_t parity = 0;
@@ -302,5 +321,5 @@ int gh2_group_send(struct gh2_group *group, struct gh2_frame *frames, size_t cou
 		sent += send_round(group, frames, count, parity, &has_others);
 		parity ^= 1;
 	} while (has_others);
-	return sent;
+	return group->has_unplaced ? sent + send_unplaced(group, frames, count) : sent;
 }

@@ -216,3 +216,22 @@ int gh2_listener_period(struct gh2_listener *listener, int64_t number, struct gh
 	} while (!reader_is_current(reader));
 	return 0;
 }
+
+int gh2_listener_slot(struct gh2_listener *listener, int64_t time_ns, struct gh2_period *slot)
+{
+	struct reader *reader = &listener->reader;
+
+	if (time_ns < 0 || time_ns > INT64_MAX / 2)
+		return -ERANGE;
+	do {
+		const struct term *term = reader->table.terms;
+
+		reader_refresh(reader);
+		if (!reader->table.term_count)
+			return -EIDRM;
+		term += reader->table.term_count > 1 &&
+			time_ns - term[1].depth * term[1].slot_ns >= term[1].from_ns;
+		reader_slot_by(reader, term, time_ns, slot);
+	} while (!reader_is_current(reader));
+	return 0;
+}

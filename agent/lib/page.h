@@ -12,6 +12,7 @@
 
 #include <stdalign.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "agent/lib/gh2.h"
@@ -22,6 +23,7 @@
 #define PAGE_MAX_BYTES (1024 * 1024)
 #define PAGE_REASON_BYTES 320
 #define TERM_MAX_PORTS 8
+#define TERM_NO_PERIOD (INT64_C(1) << 62)
 #define TAG_VLAN_MASK 0xfffU
 /* A sleeping application looks at its page at least this often. */
 #define PAGE_RECHECK_NS INT64_C(20000000)
@@ -48,6 +50,16 @@ struct term_port {
 	uint32_t rules_at, rule_count; /* struct packing_rule, from the timetable's start */
 };
 
+/*
+ * An asynchronous stream's; else all 0. On the page the term's own until_ns is 0 and its period_ns
+ * is TERM_NO_PERIOD, so that a library which knows nothing of this finds no period to send in.
+ */
+struct term_reservation {
+	int64_t until_ns, period_ns;
+	int64_t interval_ns;
+	uint32_t interval_frames, backlog;
+};
+
 /* The stream under one plan, for frames whose slot on the talker's link starts in [from, until). */
 struct term {
 	int64_t from_ns, until_ns;
@@ -59,7 +71,7 @@ struct term {
 	uint16_t vlan_tag, ethertype;
 	uint8_t mac[6];
 	uint16_t port_count;
-	uint64_t reserved[4];
+	struct term_reservation reservation;
 	struct term_port ports[TERM_MAX_PORTS];
 };
 
@@ -71,7 +83,32 @@ struct timetable {
 	struct term terms[2];
 };
 
-/* The last period that was sent, so that the next sender does not repeat it. */
+static inline bool term_is_asynchronous(const struct term *term)
+{
+	return term->reservation.interval_ns != 0;
+}
+
+/* For a copy of a term from the page. */
+static inline void term_restore(struct term *term)
+{
+	if (!term_is_asynchronous(term))
+		return;
+	term->until_ns = term->reservation.until_ns;
+	term->period_ns = term->reservation.period_ns;
+}
+
+/* How many of an asynchronous stream's frames can be waiting in the kernel, at most. */
+static inline int64_t term_waiting_frames(const struct term *term)
+{
+	const struct term_reservation *reservation = &term->reservation;
+
+	if (!term_is_asynchronous(term))
+		return 0;
+	return (int64_t)term->frames + reservation->backlog +
+	       3 * (int64_t)reservation->interval_frames;
+}
+
+/* The last period or reservation that was sent in, so that the next sender does not repeat it. */
 struct last_sent {
 	int64_t clock_epoch_ns, period_ns, number, slot_ns;
 };

@@ -15,6 +15,9 @@
 #define PROTOCOL_MAX_BYTES 1024
 #define PROTOCOL_MAX_FDS 4
 
+/* "talk" is refused with EPROTONOSUPPORT for an asynchronous stream. Who can send one asks so. */
+#define PROTOCOL_TALK_ASYNCHRONOUS "talk-asynchronous"
+
 /* The descriptors in the reply to "talk"; the reply to "listen" has the first two, and FD_NEWS. */
 enum {
 	FD_PAGE,

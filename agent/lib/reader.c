@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "core/base/arith.h"
 #include "core/gates/packing.h"
 
 #define OPEN_TIMEOUT_S 5
@@ -68,6 +69,8 @@ static const char *table_bytes(const struct reader *reader)
 static bool term_is_sound(const struct term *term, uint64_t room)
 {
 	if (term->slot_ns <= 0 || term->period_ns <= 0 || term->port_count > TERM_MAX_PORTS ||
+	    term->reservation.interval_ns < 0 ||
+	    (term_is_asynchronous(term) && !term->reservation.interval_frames) ||
 	    term->max_payload > ETH_DATA_LEN ||
 	    term->subflows_at + (uint64_t)term->subflow_count * sizeof(struct subflow) > room)
 		return false;
@@ -89,6 +92,8 @@ static void copy_table(struct reader *reader)
 	if (!at || file_bytes > PAGE_MAX_BYTES || at + (uint64_t)sizeof(*table) > file_bytes)
 		return;
 	memcpy(table, table_bytes(reader), sizeof(*table));
+	term_restore(&table->terms[0]);
+	term_restore(&table->terms[1]);
 	for (uint32_t i = 0; i < table->term_count; i++)
 		if (i == 2 || !term_is_sound(&table->terms[i], file_bytes - at))
 			table->term_count = 0;
@@ -118,19 +123,56 @@ static int64_t send_slot_of(const struct reader *reader, const struct term *term
 	return term->send_slot;
 }
 
+static int64_t interval_of(const struct term *term)
+{
+	return term->reservation.interval_ns ?: term->period_ns;
+}
+
+void reader_slot(const struct reader *reader, const struct term *term, int64_t number,
+		 struct gh2_period *slot)
+{
+	int64_t start_ns = number * interval_of(term);
+	int64_t slot_ns =
+		start_ns + (send_slot_of(reader, term, number) + term->depth) * term->slot_ns;
+
+	*slot = (struct gh2_period){
+		.number = number,
+		.release_ns = start_ns + term->phase_ns,
+		.slot_ns = slot_ns,
+		.slot_end_ns = slot_ns + term->slot_ns,
+		.frames = term->reservation.interval_frames ?: term->frames,
+		.max_payload = term->max_payload,
+		.interval_ns = term->reservation.interval_ns,
+	};
+}
+
+/* Send slots differ by less than an interval, so it is one of two. */
+void reader_slot_by(const struct reader *reader, const struct term *term, int64_t time_ns,
+		    struct gh2_period *slot)
+{
+	int64_t number = floor_div(time_ns - (term->latest_send_slot + term->depth) * term->slot_ns,
+				   interval_of(term));
+
+	reader_slot(reader, term, number + 1, slot);
+	if (slot->slot_ns > time_ns)
+		reader_slot(reader, term, number, slot);
+}
+
 void reader_period(const struct reader *reader, const struct term *term, int64_t number,
 		   struct gh2_period *period)
 {
-	int64_t slot_ns = number * term->period_ns +
-			  (send_slot_of(reader, term, number) + term->depth) * term->slot_ns;
-
+	if (!term_is_asynchronous(term)) {
+		reader_slot(reader, term, number, period);
+		return;
+	}
 	*period = (struct gh2_period){
 		.number = number,
-		.release_ns = number * term->period_ns + term->phase_ns,
-		.slot_ns = slot_ns,
-		.slot_end_ns = slot_ns + term->slot_ns,
+		.release_ns = number * term->period_ns,
+		.slot_ns = number * term->period_ns,
+		.slot_end_ns = (number + 1) * term->period_ns,
 		.frames = term->frames,
 		.max_payload = term->max_payload,
+		.interval_ns = term->reservation.interval_ns,
 	};
 }
 
@@ -146,7 +188,7 @@ bool reader_periods_are_alike(const struct reader *reader, const struct term *te
 {
 	const struct packing_rule *rules =
 		(const void *)(table_bytes(reader) + term->ports[0].rules_at);
-	int64_t period_slots = term->period_ns / term->slot_ns;
+	int64_t period_slots = interval_of(term) / term->slot_ns;
 
 	/* From the longest period down, as those are the ones that do not divide. */
 	for (uint32_t i = term->ports[0].rule_count; i--;) {

@@ -39,6 +39,12 @@ bool reader_refresh(struct reader *reader);
 /* The period as the term plans it, on this node's link. */
 void reader_period(const struct reader *reader, const struct term *term, int64_t number,
 		   struct gh2_period *period);
+/* The same for a synchronous stream. For an asynchronous one, its reservation of that number. */
+void reader_slot(const struct reader *reader, const struct term *term, int64_t number,
+		 struct gh2_period *slot);
+/* The last of those slots that began by that time. */
+void reader_slot_by(const struct reader *reader, const struct term *term, int64_t time_ns,
+		    struct gh2_period *slot);
 /* When the first frame of the stream is launched in that slot. */
 int64_t reader_launch_ns(const struct reader *reader, const struct term *term,
 			 const struct term_port *port, int64_t slot_start_ns);

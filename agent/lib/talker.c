@@ -8,7 +8,10 @@
 
 #include <linux/errqueue.h>
 
+#include "agent/lib/place.h"
+
 #define SILENT_WAIT_NS NS_PER_S
+#define PLACE_TRIES 3
 
 struct moment moment_now(int64_t epoch_ns)
 {
@@ -88,6 +91,11 @@ static int set_up(struct gh2_talker *talker)
 	return 0;
 }
 
+static bool ask_agent(struct gh2_talker *talker, const char *verb, const char *stream)
+{
+	return reader_open(&talker->cursor.reader, verb, stream, FD_TALLY + 1, &talker->reply);
+}
+
 struct gh2_talker *talker_open(const char *stream)
 {
 	struct gh2_talker *talker = calloc(1, sizeof(*talker));
@@ -101,7 +109,8 @@ struct gh2_talker *talker_open(const char *stream)
 	talker->itself = talker;
 	talker->peers = &talker->itself;
 	talker->peer_count = 1;
-	if (!reader_open(&talker->cursor.reader, "talk", stream, FD_TALLY + 1, &talker->reply))
+	if (!ask_agent(talker, "talk", stream) &&
+	    (errno != EPROTONOSUPPORT || !ask_agent(talker, PROTOCOL_TALK_ASYNCHRONOUS, stream)))
 		error = errno;
 	else if ((error = set_up(talker)))
 		open_failed(stream, error);
@@ -266,11 +275,13 @@ int talker_send_message(struct gh2_talker *talker, uint32_t parity, const struct
 			     sendmsg(socket, header, MSG_DONTWAIT) < 0 ? -errno : 0);
 }
 
-int talker_transmit(struct gh2_talker *talker, const void *payload, size_t length,
-		    const struct moment *now)
+/* `index` frames of the stream go before this one in that slot. */
+static inline int transmit(struct gh2_talker *talker, const struct appointment *slot,
+			   uint32_t index, const void *payload, size_t length,
+			   const struct moment *now)
 {
-	const struct term *term = talker->cursor.due.term;
-	int socket = talker->reply.fds[FD_SOCKET + talker->cursor.due.parity], error = 0;
+	const struct term *term = slot->term;
+	int socket = talker->reply.fds[FD_SOCKET + slot->parity], error = 0;
 
 	frame_build(&talker->frame, term, payload, length);
 	for (uint32_t i = 0; i < term->port_count; i++) {
@@ -278,7 +289,7 @@ int talker_transmit(struct gh2_talker *talker, const void *payload, size_t lengt
 			continue;
 		memcpy(talker->frame.source, term->ports[i].mac, ETH_ALEN);
 		txtime_message_aim(&talker->message, frame_length(length), term->ports[i].ifindex,
-				   talker_launch_ns(talker, i));
+				   slot->launch_ns[i] + index * term->ports[i].frame_ns);
 		if (sendmsg(socket, &talker->header, MSG_DONTWAIT) < 0)
 			error = -errno;
 	}
@@ -287,12 +298,40 @@ int talker_transmit(struct gh2_talker *talker, const void *payload, size_t lengt
 	return error;
 }
 
+int talker_transmit(struct gh2_talker *talker, const void *payload, size_t length,
+		    const struct moment *now)
+{
+	return transmit(talker, &talker->cursor.due, talker->cursor.frames_used - 1, payload,
+			length, now);
+}
+
+/* A frame that is held up on its way to the kernel has missed one place, and may take the next. */
+int talker_send_in_place(struct gh2_talker *talker, const void *payload, size_t length)
+{
+	for (int tries = 1;; tries++) {
+		struct moment now = read_clocks(talker);
+		struct place place;
+		int error = place_take(&talker->cursor, &now, length, &place);
+
+		if (error)
+			return error;
+		error = transmit(talker, &place.slot, place.index, payload, length, &now);
+		/* With several ports, some may have taken it. */
+		if (error != -ETIME || tries == PLACE_TRIES || place.slot.term->port_count > 1)
+			return error;
+		talker->cursor.tally->counters.late--;
+	}
+}
+
 int gh2_talker_send(struct gh2_talker *talker, const void *payload, size_t length)
 {
 	struct moment now = read_clock_when_due(talker);
+	int result = cursor_take_frame(&talker->cursor, &now, length);
 
-	return cursor_take_frame(&talker->cursor, &now, length)
-		       ?: talker_transmit(talker, payload, length, &now);
+	if (!result)
+		return talker_transmit(talker, payload, length, &now);
+	return result == CURSOR_TAKES_PLACES ? talker_send_in_place(talker, payload, length)
+					     : result;
 }
 
 const char *gh2_talker_silence(struct gh2_talker *talker)

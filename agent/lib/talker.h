@@ -51,6 +51,9 @@ int talker_transmit(struct gh2_talker *talker, const void *payload, size_t lengt
 /* The same for one that is ready to go. */
 int talker_send_message(struct gh2_talker *talker, uint32_t parity, const struct msghdr *header);
 
+/* Sends a frame of an asynchronous stream in its next free place, and counts the outcome. */
+int talker_send_in_place(struct gh2_talker *talker, const void *payload, size_t length);
+
 /* Reads the reports of the talker's two sockets, and counts each for the peer that it is about. */
 void talker_read_reports(struct gh2_talker *talker);
 

@@ -303,7 +303,8 @@ works with or without a running agent. Stored plans are kept.
 ## gh2 talk STREAM...
 
 Sends full-size test frames that carry the period's number, starting when the
-agent allows it. Exits 1 if it missed a frame after that.
+agent allows it. An asynchronous stream gets one whole message each period. Exits
+1 if it missed a frame once it has started.
 
 *--count* _N_
 	Send _N_ periods of each stream, and not until interrupted.

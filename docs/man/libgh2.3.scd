@@ -31,6 +31,8 @@ int gh2_listener_receive(struct gh2_listener *, void *payload, size_t size,
 int gh2_listener_fd(const struct gh2_listener *);
 int gh2_listener_period(struct gh2_listener *, int64_t number,
                         struct gh2_period *);
+int gh2_listener_slot(struct gh2_listener *, int64_t time_ns,
+                      struct gh2_period *);
 void gh2_listener_close(struct gh2_listener *);
 
 const char *gh2_open_error(void);
@@ -63,6 +65,9 @@ _slot_ns_, _slot_end_ns_
 _frames_, _max_payload_
 	How many frames it may hold, and how many bytes each.
 
+_interval_ns_
+	The time between an asynchronous stream's reserved slots; otherwise 0.
+
 *gh2_talker_send*() hands over one frame of that period, and never blocks. The
 frame leaves in its planned slot or not at all.
 
@@ -72,6 +77,18 @@ of 0. *gh2_talker_silence*() says why sending is not allowed, or returns NULL.
 *gh2_talker_counters*() gives the frames _sent_ since the stream was first opened
 on this host, and those missed: _late_, _silenced_, _too_long_, _too_many_,
 _refused_ by the kernel, and _expired_ in the kernel after they were sent.
+
+## Asynchronous streams
+
+Call *gh2_talker_send*() or *gh2_group_send*() at any time, with no wait. Each
+frame takes the first free place in the stream's reservation, and waits for it in
+the kernel. When the stream's _frames_ plus its _backlog_ are waiting, further
+ones are refused with -EDQUOT and counted as _too_many_. The send calls give
+-EIDRM once the stream is gone.
+
+The wait calls announce each of the stream's periods, for a program that has no
+clock of its own. _slot_ns_ and _slot_end_ns_ are then the period's own start and
+end.
 
 ## Groups
 
@@ -100,6 +117,8 @@ stores at most _size_ bytes of it. The arrival's _time_ns_ is the NIC's stamp if
 _by_hardware_ is 1, and otherwise the kernel's. A negative timeout has no limit.
 
 *gh2_listener_period*() tells when the plan has a period's frames arrive.
+*gh2_listener_slot*() gives the stream's last slot that began by _time_ns_; for an
+asynchronous stream, the last reserved one.
 
 # ERRORS
 
@@ -130,7 +149,8 @@ The other calls return a negative errno.
 	The plan no longer has the stream.
 
 *-ESTALE*
-	The listened stream has another address or ethertype now. Open it again.
+	The listened stream has another address, VLAN or ethertype now. Open it
+	again.
 
 # SEE ALSO
 

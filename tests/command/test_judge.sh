@@ -67,3 +67,10 @@ verdict 0 "$faulty" '.seen == 1' --window 2000000:
 span=@:2000000
 verdict 0 "0@350000 1@1550000 2@2450000" '.in_slot == 3' --plan "$scratch/moved.json@2000000:"
 verdict 1 "$good" '.wrong == 1' --plan "$scratch/moved.json@2000000:"
+
+step "an asynchronous stream: any reserved slot, but no other, and no more than is reserved"
+span=
+sed -i 's/"phase_ns": 0/&, "interval_ns": 400000, "interval_frames": 1/' "$scratch/plan.json"
+verdict 0 "0@350000 1@1150000 2@2550000" '.in_slot == 3'
+verdict 1 "0@350000 1@1250000 2@2350000" '[.streams.s.wrong_frames[].slots_late] == [1, 4]'
+verdict 1 "0@1150000+60 1@1160000+60" '.wrong == 1 and .slots_over_capacity == 0'

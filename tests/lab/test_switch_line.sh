@@ -24,8 +24,8 @@ lab_prepare() {
 		     mac: "03:00:00:00:00:01"}
 		  - {name: pair, talker: left, listeners: right, size: 1522, frames: 2, period: 4500us}
 		  - {name: west, talker: right, listeners: left, size: 64, period: 3500us}
-		  - {name: join, talker: middle, listeners: [right, sw3], size: 200, period: 5ms,
-		     vlan: 7, priority: 5, mac: "03:00:00:00:00:01"}
+		  - {name: join, talker: middle, listeners: [right, sw3], size: 200, period: 190Hz,
+		     asynchronous: true, vlan: 7, priority: 5, mac: "03:00:00:00:00:01"}
 	EOF
 	plant_prepare "$scratch/network.yaml"
 }
@@ -36,7 +36,8 @@ lab_conclude() {
 		.guard_needed_ns == 140000 and all(.ports[]; .state == "forwarding" and .bridged)' \
 		"$LAB_OUT/sw2.json"
 	expect_in_file "$LAB_OUT/sw2.txt" "(degraded): it needs a guard of 140 us"
-	expect_json '.streams[0] | .name == "join" and .received == 250' "$LAB_OUT/listener.json"
+	expect_json '.streams[0] | .name == "join" and .received == 250 and .in_slot == 250 and
+		.lost == 0' "$LAB_OUT/listener.json"
 }
 lab_enter 6.1 6.12
 

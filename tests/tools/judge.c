@@ -15,6 +15,8 @@ static const char usage[] =
 	"usage: judge --link PORT --plan FILE[@SPAN]... [OPTION]... CAPTURE\n"
 	"\n"
 	"Frames are known by their address and VLAN, and by k in their first 8 payload bytes.\n"
+	"An asynchronous frame may take any reserved place; its next 8 bytes may say when it was\n"
+	"handed over.\n"
 	"Times are CLOCK_TAI ns, and a SPAN is FROM:UNTIL, either of which may be left out.\n"
 	"\n"
 	"  --link PORT         the sending end of the captured link, as node:interface\n"
@@ -50,6 +52,7 @@ struct tally {
 	int64_t seen, in_slot, lost, duplicated;
 	int64_t first_ns, last_ns, longest_gap_ns, max_latency_ns, earliest_ns, latest_ns;
 	int64_t run, period_ns;
+	int64_t last_slot, frames_in_last_slot;
 	struct sighting *sightings;
 	json_t *wrong;
 };
@@ -59,13 +62,14 @@ struct rule {
 	const char *mac;
 	struct span span;
 	int64_t slot_ns, period_ns, phase_ns, frames, send_slot, overhead, capacity, vlan;
-	int64_t depth; /* -1: not routed over this link */
+	int64_t interval_ns, interval_frames; /* 0 unless it is asynchronous */
+	int64_t depth;			      /* -1: not routed over this link */
 	json_t *subflows;
 	size_t tally;
 };
 
 struct frame {
-	int64_t at_ns, k, bytes, vlan;
+	int64_t at_ns, k, handed_over_ns, bytes, vlan;
 	char mac[MAC_TEXT];
 };
 
@@ -208,6 +212,8 @@ static void add_rule(const json_t *plan, const json_t *placed, struct span span)
 	struct rule rule = {
 		.mac = text_of(json_object_get(placed, "mac")),
 		.vlan = integer(stream, "vlan"),
+		.interval_ns = json_integer_value(json_object_get(placed, "interval_ns")),
+		.interval_frames = json_integer_value(json_object_get(placed, "interval_frames")),
 		.span = span,
 		.slot_ns = integer(plan, "slot_ns"),
 		.period_ns = duration_ns(stream, "period"),
@@ -247,24 +253,34 @@ static void read_plan(const char *argument)
 		add_rule(plan, json_array_get(streams, i), parse_span(has_span ? at + 1 : ":"));
 }
 
-/* How many slots late the frame is. False if the rule gives it no slot on this link. */
-static bool slot_error(const struct rule *rule, const struct frame *frame, int64_t *error)
+/* The slot of period k on this link, or of reservation k. */
+static int64_t planned_slot(const struct rule *rule, int64_t k)
 {
 	int64_t send_slot = rule->send_slot;
 
-	if (rule->depth < 0 || !within(rule->span, frame->at_ns) || frame->k < 0 ||
-	    frame->k > INT64_MAX / rule->period_ns)
-		return false;
 	for (size_t i = 0; i < json_array_size(rule->subflows); i++) {
 		const json_t *subflow = json_array_get(rule->subflows, i);
 
-		if (frame->k % integer(subflow, "every") == integer(subflow, "at")) {
+		if (k % integer(subflow, "every") == integer(subflow, "at")) {
 			send_slot = integer(subflow, "send_slot");
 			break;
 		}
 	}
-	*error = frame->at_ns / rule->slot_ns -
-		 (frame->k * rule->period_ns / rule->slot_ns + send_slot + rule->depth);
+	return k * (rule->interval_ns ?: rule->period_ns) / rule->slot_ns + send_slot + rule->depth;
+}
+
+/* How many slots late the frame is. False if the rule gives it no slot on this link. */
+static bool slot_error(const struct rule *rule, const struct frame *frame, int64_t *error)
+{
+	int64_t slot = frame->at_ns / rule->slot_ns, k = frame->k;
+
+	if (rule->depth < 0 || !within(rule->span, frame->at_ns) || frame->k < 0 ||
+	    frame->k > INT64_MAX / rule->period_ns)
+		return false;
+	if (rule->interval_ns)
+		for (k = frame->at_ns / rule->interval_ns; k > 0 && planned_slot(rule, k) > slot;)
+			k--;
+	*error = slot - planned_slot(rule, k);
 	return true;
 }
 
@@ -309,9 +325,16 @@ static void count_slot(struct tally *tally, const struct rule *rule, const struc
 	int64_t error = 0, position_ns = frame->at_ns % rule->slot_ns;
 	bool has_slot = slot_error(rule, frame, &error);
 
+	if (frame->at_ns / rule->slot_ns != tally->last_slot)
+		tally->frames_in_last_slot = 0;
+	tally->last_slot = frame->at_ns / rule->slot_ns;
+	if (rule->interval_ns && ++tally->frames_in_last_slot > rule->interval_frames)
+		has_slot = false;
 	if (has_slot && error == 0) {
 		int64_t release_ns = frame->k * rule->period_ns + rule->phase_ns;
 
+		if (rule->interval_ns && frame->handed_over_ns)
+			release_ns = frame->handed_over_ns;
 		if (!tally->in_slot++ || position_ns < tally->earliest_ns)
 			tally->earliest_ns = position_ns;
 		tally->latest_ns = larger(tally->latest_ns, position_ns);
@@ -364,18 +387,24 @@ static void judge_frame(const struct frame *frame)
 		wire.unknown++;
 }
 
+static int64_t big_endian(const uint8_t *bytes)
+{
+	uint64_t number = 0;
+
+	for (int i = 0; i < 8; i++)
+		number = number << 8 | bytes[i];
+	return (int64_t)number;
+}
+
 /* Every frame of a stream has a VLAN tag. Its size counts the checksum, which captures lack. */
 static bool decode(const uint8_t *data, uint32_t captured, uint32_t length, struct frame *frame)
 {
-	uint64_t k = 0;
-
 	if (captured < 26 || data[12] != 0x81 || data[13] != 0)
 		return false;
 	snprintf(frame->mac, MAC_TEXT, "%02x:%02x:%02x:%02x:%02x:%02x", data[0], data[1], data[2],
 		 data[3], data[4], data[5]);
-	for (int i = 18; i < 26; i++)
-		k = k << 8 | data[i];
-	frame->k = (int64_t)k;
+	frame->k = big_endian(data + 18);
+	frame->handed_over_ns = captured < 34 ? 0 : big_endian(data + 26);
 	frame->vlan = (data[14] << 8 | data[15]) & 0xfff;
 	frame->bytes = larger((int64_t)length + 4, 64);
 	return true;

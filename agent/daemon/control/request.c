@@ -24,6 +24,7 @@ static const struct form {
 	bool needs_root;
 } forms[] = {
 	{ "talk", VERB_TALK, STREAM_NAME, false },
+	{ PROTOCOL_TALK_ASYNCHRONOUS, VERB_TALK_ASYNCHRONOUS, STREAM_NAME, false },
 	{ "listen", VERB_LISTEN, STREAM_NAME, false },
 	{ "status", VERB_STATUS, NO_ARGUMENT, false },
 	{ "apply", VERB_APPLY, CHANGE_WORDS, true },

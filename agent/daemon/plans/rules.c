@@ -119,6 +119,16 @@ int rules_check_ports(struct daemon *daemon, const struct request *request, cons
 					   diag);
 }
 
+/* How far ahead a frame may be handed to the kernel, which does not give it back. */
+static int64_t longest_wait_ns(const struct stream *stream, const struct placement *placement)
+{
+	if (!stream->asynchronous)
+		return placement->latency_ns;
+	return placement->latency_ns +
+	       (ceil_div(stream_backlog(stream), placement->interval_frames) + 1) *
+		       placement->interval_ns;
+}
+
 int64_t rules_notice_ns(const struct plan *plan, const char *node)
 {
 	uint32_t self = network_find_node(plan->network, node);
@@ -126,6 +136,7 @@ int64_t rules_notice_ns(const struct plan *plan, const char *node)
 
 	for (uint32_t i = 0; i < plan->network->stream_count; i++)
 		if (plan->network->streams[i].talker == self && !plan->placements[i].rejection)
-			longest_ns = max64(longest_ns, plan->placements[i].latency_ns);
+			longest_ns = max64(longest_ns, longest_wait_ns(&plan->network->streams[i],
+								       &plan->placements[i]));
 	return longest_ns + LEAST_NOTICE_NS;
 }

@@ -31,6 +31,9 @@ static bool is_plausible(const struct last_sent *last, const struct term *term, 
 {
 	int64_t latest_ns = tai_ns + term->latest_send_slot * term->slot_ns + NS_PER_S;
 
+	if (term_is_asynchronous(term))
+		latest_ns += term_waiting_frames(term) / term->reservation.interval_frames *
+			     term->reservation.interval_ns;
 	return last->period_ns > 0 && last->number >= 0 &&
 	       last->number <= latest_ns / last->period_ns && last->slot_ns >= 0 &&
 	       last->slot_ns <= latest_ns;

@@ -27,9 +27,9 @@ static int set_int(int socket, int level, int option, int value)
 static int buffer_bytes(const struct term *term, int64_t held_ns)
 {
 	int64_t periods = min64(held_ns / term->period_ns + 2, MAX_BUFFER_BYTES);
+	int64_t frames = periods * term->frames + term_waiting_frames(term);
 
-	return (int)min64(max64(periods * term->frames * QUEUED_FRAME_BYTES, MIN_BUFFER_BYTES),
-			  MAX_BUFFER_BYTES);
+	return (int)min64(max64(frames * QUEUED_FRAME_BYTES, MIN_BUFFER_BYTES), MAX_BUFFER_BYTES);
 }
 
 /* The filter is locked, or its holder could bind the socket anew and read any traffic. */

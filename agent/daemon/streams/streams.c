@@ -18,7 +18,7 @@ struct open_stream {
 	struct page_file file;
 	const struct port *port; /* whose state the lease follows; good until the ports change */
 	int error;		 /* of the last attempt to publish */
-	bool is_gone;
+	bool is_gone, is_asynchronous;
 };
 
 struct streams {
@@ -112,7 +112,10 @@ static void publish(struct streams *streams, struct open_stream *stream,
 	*table = (struct timetable){ 0 };
 	if (!error)
 		memcpy(table, bytes.data, sizeof(*table));
+	term_restore(&table->terms[0]);
+	term_restore(&table->terms[1]);
 	text_release(&bytes);
+	stream->is_asynchronous = term_is_asynchronous(&table->terms[0]);
 	stream->is_gone = table->is_final && !table->term_count;
 	if (!page->is_talker && table->term_count)
 		keep_membership(streams, stream->port, &table->terms[table->term_count - 1]);
@@ -129,6 +132,9 @@ static void renew(struct open_stream *stream, const struct timetable_source *sou
 		reason = "gh2d cannot write the stream's timetable; see its log";
 	else if (port && port->reason.kind)
 		reason = port->reason.text;
+	else if (stream->is_asynchronous)
+		reason = "the plan is being changed, or this program's libgh2 is too old for an "
+			 "asynchronous stream";
 	page_file_explain(&stream->file, reason);
 	if (stream->error || !port ||
 	    !(port->duties[PLAN_RUNNING].usable || port->duties[PLAN_NEXT].usable))
@@ -248,16 +254,23 @@ static int equip(struct streams *streams, const struct timetable_source *source,
 			 : equip_listener(stream, &table, reply);
 }
 
-static bool is_asynchronous(const struct plan *plan, const char *name)
+/* By the first plan in which this node sends it. */
+static bool is_sent_asynchronously(const struct timetable_source *source, const char *name)
 {
-	uint32_t index = plan ? network_find_stream(plan->network, name) : NO_INDEX;
+	for (int which = 0; which < PLAN_COUNT; which++) {
+		uint32_t index =
+			timetable_find_stream(source->plans[which], source->node, name, true);
 
-	return index != NO_INDEX && plan->network->streams[index].asynchronous;
+		if (index != NO_INDEX)
+			return source->plans[which]->network->streams[index].asynchronous;
+	}
+	return false;
 }
 
 int streams_open(struct streams *streams, const struct timetable_source *source, const char *name,
-		 bool is_talker, struct message *reply, struct diag *diag)
+		 enum stream_use use, struct message *reply, struct diag *diag)
 {
+	bool is_talker = use != USE_LISTEN;
 	int error;
 
 	if (timetable_find_stream(source->plans[PLAN_RUNNING], source->node, name, is_talker) ==
@@ -265,13 +278,12 @@ int streams_open(struct streams *streams, const struct timetable_source *source,
 	    timetable_find_stream(source->plans[PLAN_NEXT], source->node, name, is_talker) ==
 		    NO_INDEX)
 		return explain_absence(source, name, is_talker, diag);
-	if (is_asynchronous(source->plans[PLAN_RUNNING], name) ||
-	    is_asynchronous(source->plans[PLAN_NEXT], name))
-		return diag_error(
-			diag, -ENOTSUP,
-			"stream \"%s\" is asynchronous: its slots are reserved, but libgh2 "
-			"cannot open such a stream yet",
-			name);
+	if (use == USE_TALK_PERIODS && is_sent_asynchronously(source, name))
+		return diag_error(diag, -EPROTONOSUPPORT,
+				  "stream \"%s\" is asynchronous, and this program's libgh2 is too "
+				  "old to send it; "
+				  "start the program with the libgh2 that came with this gh2d",
+				  name);
 	error = equip(streams, source, name, is_talker, reply);
 	if (!error)
 		return 0;

@@ -17,9 +17,15 @@ bool streams_have_a_sender(const struct streams *streams);
 /* Renews or withdraws the leases, and with `changed` writes new timetables first. */
 void streams_update(struct streams *streams, const struct timetable_source *source, bool changed);
 
+enum stream_use {
+	USE_LISTEN,
+	USE_TALK_PERIODS, /* by a library that may know nothing of asynchronous streams */
+	USE_TALK,
+};
+
 /* Puts the descriptors into reply. Returns 0, or a negative errno with a message in diag. */
 int streams_open(struct streams *streams, const struct timetable_source *source, const char *name,
-		 bool is_talker, struct message *reply, struct diag *diag);
+		 enum stream_use use, struct message *reply, struct diag *diag);
 
 /* Tells every application that its stream is gone. */
 void streams_end(struct streams *streams);

@@ -72,6 +72,10 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 			add_list(maker, packing.rules, packing.rule_count * sizeof(*packing.rules)),
 		.rule_count = packing.rule_count,
 	};
+	/* An asynchronous frame has a choice of slots, and takes none that it would only just make.
+	 */
+	if (plan->network->streams[stream].asynchronous)
+		out->delta_ns = max64(out->delta_ns, out->first_ns + plan->network->lead_ns / 2);
 	memcpy(out->mac, port->interface.mac, sizeof(out->mac));
 	free(packing.rules);
 	return 0;
@@ -127,6 +131,19 @@ static int fill_term(struct maker *maker, int which, uint32_t index, bool is_tal
 	return error;
 }
 
+static void add_reservation(const struct plan *plan, uint32_t index, struct term *term)
+{
+	term->reservation = (struct term_reservation){
+		.until_ns = term->until_ns,
+		.period_ns = term->period_ns,
+		.interval_ns = plan->placements[index].interval_ns,
+		.interval_frames = plan->placements[index].interval_frames,
+		.backlog = stream_backlog(&plan->network->streams[index]),
+	};
+	term->until_ns = 0;
+	term->period_ns = TERM_NO_PERIOD;
+}
+
 static int compare_name(const void *name, const void *entry)
 {
 	return strcmp(name, ((const struct stream_change *)entry)->name);
@@ -158,7 +175,7 @@ int timetable_make(const struct timetable_source *source, const char *name, bool
 			timetable_find_stream(source->plans[which], source->node, name, is_talker);
 		struct term *term = &table.terms[table.term_count];
 
-		if (index == NO_INDEX || source->plans[which]->network->streams[index].asynchronous)
+		if (index == NO_INDEX)
 			continue;
 		table.term_count++;
 		error = fill_term(&maker, which, index, is_talker, term);
@@ -166,6 +183,8 @@ int timetable_make(const struct timetable_source *source, const char *name, bool
 			which == PLAN_RUNNING ? source->running_from_ns : source->when.start_ns;
 		if (which == PLAN_RUNNING)
 			term->until_ns = end_of_running_term(source, name);
+		if (source->plans[which]->network->streams[index].asynchronous)
+			add_reservation(source->plans[which], index, term);
 	}
 	*port = maker.port;
 	if (error || bytes->failed)

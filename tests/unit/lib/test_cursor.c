@@ -11,7 +11,7 @@
 
 #include "agent/daemon/streams/page_file.h"
 #include "agent/daemon/streams/timetable.h"
-#include "agent/lib/cursor.h"
+#include "agent/lib/place.h"
 #include "tests/support/sketch.h"
 
 #define US NS_PER_US
@@ -266,6 +266,158 @@ static void a_page_stays_small_and_passes_to_the_next_agent(void **state)
 	expect_period(bench, 0, (375 + 24 + 8) * US);
 }
 
+/* x hands over 5 frames in any 3.5 ms, and has room for 2 in slot 3 of every millisecond. */
+static struct plan *make_asynchronous_plan(int64_t send_slot)
+{
+	struct plan *plan =
+		sketch_plan("slot: 125us\nhosts: [a, b]\nlinks: [[a:e0, b:e0]]\nstreams:\n"
+			    "- {name: x, talker: a, listeners: b, size: 105, frames: 5, "
+			    "period: 3500us, asynchronous: true, backlog: 2}\n");
+
+	plan->placements[0] = (struct placement){ .rejection = "it is gone" };
+	if (send_slot) {
+		sketch_place(plan, "x", send_slot, "a b");
+		plan->placements[0].interval_ns = MS;
+		plan->placements[0].interval_frames = 2;
+	}
+	return plan;
+}
+
+static void run_plan(struct bench *bench, struct plan *plan)
+{
+	plan_destroy(bench->plans[PLAN_RUNNING]);
+	bench->plans[PLAN_RUNNING] = plan;
+	bench->plans[PLAN_NEXT] = NULL;
+	publish(bench);
+}
+
+static void stage_asynchronous(struct bench *bench, int64_t send_slot, int64_t stop_ns,
+			       int64_t start_ns)
+{
+	bench->plans[PLAN_NEXT] = make_asynchronous_plan(send_slot);
+	assert_int_equal(plan_list_changes(bench->plans[0], bench->plans[1], &bench->change), 0);
+	bench->source.when = (struct changeover){ EPOCH_NS + stop_ns, 0, EPOCH_NS + start_ns };
+	publish(bench);
+}
+
+/* The start of the frame's slot in us, plus its place in that slot; or an error. */
+static int64_t place_at(struct bench *bench, int64_t ns, size_t length)
+{
+	struct place place;
+	int error;
+
+	assert_int_equal(take_at(bench, ns, length), CURSOR_TAKES_PLACES);
+	error = place_take(&bench->cursor, &bench->now, length, &place);
+	return error ?: (place.slot.period.slot_ns - EPOCH_NS) / US + place.index;
+}
+
+static void frames_take_the_free_places_until_the_backlog_is_full(void **state)
+{
+	static const int64_t places[] = {
+		375, 376, 1375, 1376, 2375, 2376, 3375, -EDQUOT, -EDQUOT
+	};
+	struct bench *bench = *state;
+
+	run_plan(bench, make_asynchronous_plan(3));
+	assert_int_equal(place_at(bench, 0, 84), -EMSGSIZE);
+	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
+		assert_int_equal(place_at(bench, 0, 83), places[i]);
+	assert_int_equal(bench->tally.counters.too_many, 2);
+	assert_int_equal(place_at(bench, 500 * US, 8), 3376);
+	assert_int_equal(place_at(bench, 500 * US, 8), 4375);
+	assert_int_equal(place_at(bench, 500 * US, 8), -EDQUOT);
+	/* A slot is in reach until half the lead before it. */
+	assert_int_equal(place_at(bench, 9225 * US, 8), 9375);
+	assert_int_equal(place_at(bench, 9225 * US + 1, 8), 10375);
+	assert_int_equal(place_at(bench, NS_PER_S, 8), -ENETDOWN);
+	assert_int_equal(bench->tally.counters.silenced, 1);
+}
+
+static void a_new_sender_leaves_the_places_that_are_taken(void **state)
+{
+	struct bench *bench = *state;
+
+	run_plan(bench, make_asynchronous_plan(3));
+	for (int i = 0; i < 3; i++)
+		place_at(bench, 0, 8);
+	bench->cursor.used_slot_ns = 0;
+	cursor_start(&bench->cursor, &bench->now);
+	assert_int_equal(place_at(bench, 0, 8), 2375);
+}
+
+static void places_follow_subflows(void **state)
+{
+	static const int64_t places[] = { 375, 376, 1875, 1876, 2375 };
+	struct plan *plan = make_asynchronous_plan(3);
+
+	sketch_subflow(plan, &plan->placements[0], (struct subflow){ 2, 1, 7 });
+	run_plan(*state, plan);
+	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
+		assert_int_equal(place_at(*state, 0, 8), places[i]);
+	assert_int_equal(place_at(*state, 5500 * US, 8), 5875);
+}
+
+static void the_wait_paces_an_asynchronous_stream_by_its_period(void **state)
+{
+	struct bench *bench = *state;
+	int64_t release_ns = ceil_div(EPOCH_NS, 3500 * US) * 3500 * US - EPOCH_NS;
+
+	run_plan(bench, make_asynchronous_plan(3));
+	assert_int_equal(advance_at(bench, release_ns - 1), -EAGAIN);
+	assert_int_equal(advance_at(bench, release_ns), 0);
+	assert_int_equal(bench->cursor.due.period.frames, 5);
+	assert_int_equal(bench->cursor.due.period.interval_ns, MS);
+	assert_true(place_at(bench, release_ns, 8) * US > release_ns);
+	assert_int_equal(advance_at(bench, release_ns + 3499 * US), -EAGAIN);
+	assert_int_equal(advance_at(bench, release_ns + 7000 * US), 0);
+	assert_int_equal(bench->cursor.due.period.release_ns, EPOCH_NS + release_ns + 7000 * US);
+	assert_int_equal(bench->tally.counters.late, 5);
+}
+
+static void waiting_frames_go_through_a_change_that_leaves_them_alone(void **state)
+{
+	static const int64_t places[] = { 375, 376, 1375, 1376, 2375, 2376, 3375, -EDQUOT };
+	struct bench *bench = *state;
+
+	run_plan(bench, make_asynchronous_plan(3));
+	stage_asynchronous(bench, 3, MS, 2 * MS);
+	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
+		assert_int_equal(place_at(bench, 0, 8), places[i]);
+	run_plan(bench, bench->plans[PLAN_NEXT]);
+	assert_int_equal(place_at(bench, 2 * MS, 8), 3376);
+}
+
+static void no_frame_waits_for_a_place_across_a_move_or_a_removal(void **state)
+{
+	struct bench *bench = *state;
+
+	run_plan(bench, make_asynchronous_plan(3));
+	stage_asynchronous(bench, 5, MS, 6 * MS);
+	assert_int_equal(place_at(bench, 0, 8), 375);
+	assert_int_equal(place_at(bench, 0, 8), 376);
+	assert_int_equal(place_at(bench, 0, 8), -ENETDOWN);
+	assert_int_equal(place_at(bench, 5 * MS, 8), -ENETDOWN);
+	assert_int_equal(place_at(bench, 6 * MS, 8), 6625);
+	plan_destroy(bench->plans[PLAN_NEXT]);
+	run_plan(bench, make_asynchronous_plan(0));
+	assert_int_equal(place_at(bench, 7 * MS, 8), -EIDRM);
+}
+
+/* The first release's library takes a term as it stands on the page. */
+static void a_stream_that_turns_asynchronous_ends_for_an_old_library(void **state)
+{
+	struct bench *bench = *state;
+	const struct timetable *raw;
+
+	stage_asynchronous(bench, 5, 1 * MS, 6 * MS);
+	expect_period(bench, 0, (375 + 24 + 8) * US);
+	assert_int_equal(place_at(bench, 6 * MS, 8), 6625);
+	raw = (const void *)((const char *)bench->file.page + (uint32_t)bench->file.page->current);
+	assert_int_equal(raw->terms[0].until_ns, EPOCH_NS + MS);
+	assert_int_equal(raw->terms[1].until_ns, 0);
+	assert_true(raw->terms[1].period_ns > INT64_MAX / 2);
+}
+
 int main(void)
 {
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
@@ -279,6 +431,13 @@ int main(void)
 		TEST(an_untouched_stream_goes_through_a_change),
 		TEST(a_moved_stream_waits_for_the_network_to_clear),
 		TEST(a_removed_stream_ends_with_an_error),
+		TEST(frames_take_the_free_places_until_the_backlog_is_full),
+		TEST(a_new_sender_leaves_the_places_that_are_taken),
+		TEST(places_follow_subflows),
+		TEST(the_wait_paces_an_asynchronous_stream_by_its_period),
+		TEST(waiting_frames_go_through_a_change_that_leaves_them_alone),
+		TEST(no_frame_waits_for_a_place_across_a_move_or_a_removal),
+		TEST(a_stream_that_turns_asynchronous_ends_for_an_old_library),
 		TEST(a_page_stays_small_and_passes_to_the_next_agent),
 	};
 

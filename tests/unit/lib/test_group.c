@@ -316,6 +316,39 @@ static void silence_and_the_end_are_told_once(void **state)
 	gh2_group_close(group);
 }
 
+static void an_asynchronous_stream_goes_last_in_order_and_by_its_own_sockets(void **state)
+{
+	struct gh2_group *group = open_group(0, 2);
+	static const uint8_t numbers[] = { 0, 1, 2, 3 };
+	struct gh2_frame frames[] = { { 1, &numbers[1], 1, 0 },
+				      { 1, &numbers[2], 1, 0 },
+				      { 0, &numbers[0], 1, 0 },
+				      { 1, &numbers[3], 1, 0 },
+				      { 1, &numbers[3], 1, 0 } };
+	struct term *term = world.pages[1]->table.terms;
+	const struct gh2_due *due;
+
+	(void)state;
+	term->reservation =
+		(struct term_reservation){ INT64_MAX, 4 * PERIOD_NS, 9 * SLOT_NS, 1, 0 };
+	term->frames = 3;
+	term->latest_send_slot = term->send_slot;
+	world.pages[1]->header.current += INT64_C(1) << 32;
+	gh2_group_stop(group, 1);
+	assert_int_equal(gh2_group_wait(group, &due, -1), 1);
+	assert_int_equal(gh2_group_send(group, frames, ARRAY_SIZE(frames)), 4);
+	assert_int_equal(frames[4].result, -EDQUOT);
+	for (int i = 0; i < 4; i++) {
+		int64_t slot = world.sent[i].launch_ns / SLOT_NS;
+
+		assert_int_equal(world.sent[i].bytes[HEADER_BYTES], i);
+		assert_int_equal(world.sent[i].socket, world.sockets[i > 0][slot % 2]);
+		assert_true(i < 2 ||
+			    world.sent[i].launch_ns == world.sent[i - 1].launch_ns + 9 * SLOT_NS);
+	}
+	gh2_group_close(group);
+}
+
 static void it_opens_all_or_none(void **state)
 {
 	(void)state;
@@ -335,6 +368,7 @@ int main(void)
 		cmocka_unit_test(a_full_socket_leaves_each_frame_to_its_own),
 		cmocka_unit_test(an_expired_frame_is_counted_for_its_own_stream),
 		cmocka_unit_test(silence_and_the_end_are_told_once),
+		cmocka_unit_test(an_asynchronous_stream_goes_last_in_order_and_by_its_own_sockets),
 		cmocka_unit_test(it_opens_all_or_none),
 	};
 
