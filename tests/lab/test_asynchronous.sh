@@ -17,6 +17,7 @@ lab_prepare() {
 		  - {name: picture, talker: plc, listeners: gm, payload: 43000, period: 60Hz, asynchronous: true}
 	YAML
 	gh2 plan "$scratch/network.yaml" -o "$plan" >/dev/null
+	expect_json '.streams[1] | .interval_frames == 5 and .interval_ns == 2625000' "$plan"
 	sed '$p; $s/picture/other/' "$scratch/network.yaml" >"$scratch/more.yaml"
 	gh2 plan "$scratch/more.yaml" --from "$plan" -o "$scratch/more.json" >/dev/null
 }
@@ -78,11 +79,13 @@ for _ in 1 2; do
 done >"$scratch/flood.out"
 capture_stop flood
 {
-	read -r sent dropped
+	read -r sent dropped took_ns
 	read -r more _
 } <"$scratch/flood.out"
 echo "$sent frames sent and $dropped dropped; by the next sender, $more sent"
-((sent >= 58 && sent <= 68 && sent + dropped == 290)) || fail "the backlog is not 29 frames"
+# One picture and the backlog wait, and 5 more frames for each reserved slot that passes meanwhile.
+((sent >= 58 && sent <= 58 + 5 * (took_ns / 2625000 + 1) && dropped > 0 && sent + dropped == 290)) ||
+	fail "the backlog is not 29 frames"
 # Both senders number their messages from 0, so the judge's count of repeats means nothing.
 run judge --plan "$plan" --link plc:eth0 "$scratch/flood.pcap"
 expect_match "^ \"in_slot\": $((sent + more)),"

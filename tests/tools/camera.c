@@ -1,7 +1,8 @@
 /*
  * A sender that keeps its own time: it hands a message to libgh2 whenever its clock says so, and
  * never waits for the library. Each frame begins with the message's number and the time of its
- * hand-over. Prints how many frames were sent, and how many the backlog had no room for.
+ * hand-over. Prints how many frames were sent, how many the backlog had no room for, and the
+ * nanoseconds that it all took.
  *
  * usage: camera STREAM MESSAGES PERIOD_NS FRAMES FRAME_PAYLOAD
  */
@@ -35,7 +36,7 @@ static void hand_over(struct gh2_talker *talker, long number, long frames, size_
 int main(int argc, char **argv)
 {
 	struct gh2_talker *talker = argc == 6 ? gh2_talker_open(argv[1]) : NULL;
-	int64_t due_ns = clock_ns(CLOCK_MONOTONIC);
+	int64_t start_ns = clock_ns(CLOCK_MONOTONIC), due_ns = start_ns;
 
 	if (!talker)
 		errx(2, "%s",
@@ -47,7 +48,7 @@ int main(int argc, char **argv)
 		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
 		hand_over(talker, number, strtol(argv[4], NULL, 10), strtoul(argv[5], NULL, 10));
 	}
+	printf("%ld %ld %lld\n", sent, dropped, (long long)(clock_ns(CLOCK_MONOTONIC) - start_ns));
 	gh2_talker_close(talker);
-	printf("%ld %ld\n", sent, dropped);
 	return 0;
 }

@@ -79,7 +79,8 @@ static void record(int socket, const struct msghdr *header)
 	struct sent_frame *frame = &world.sent[world.sent_count++ % ARRAY_SIZE(world.sent)];
 
 	frame->socket = socket;
-	memcpy(&frame->launch_ns, CMSG_DATA(CMSG_FIRSTHDR(header)), sizeof(frame->launch_ns));
+	memcpy(&frame->launch_ns, CMSG_DATA((struct cmsghdr *)header->msg_control),
+	       sizeof(frame->launch_ns));
 	memcpy(frame->bytes, header->msg_iov->iov_base, sizeof(frame->bytes));
 }
 
@@ -151,14 +152,15 @@ ssize_t __wrap_recvmsg(int socket, struct msghdr *header, int flags)
 {
 	struct sock_extended_err report = { .ee_origin = SO_EE_ORIGIN_TXTIME,
 					    .ee_code = SO_EE_CODE_TXTIME_MISSED };
+	struct cmsghdr *item = header->msg_control;
 
 	(void)flags;
 	if (!world.expired || world.expired->socket != socket)
 		return -1;
-	*CMSG_FIRSTHDR(header) = (struct cmsghdr){ .cmsg_len = CMSG_LEN(sizeof(report)),
-						   .cmsg_level = SOL_PACKET,
-						   .cmsg_type = PACKET_TX_TIMESTAMP };
-	memcpy(CMSG_DATA(CMSG_FIRSTHDR(header)), &report, sizeof(report));
+	*item = (struct cmsghdr){ .cmsg_len = CMSG_LEN(sizeof(report)),
+				  .cmsg_level = SOL_PACKET,
+				  .cmsg_type = PACKET_TX_TIMESTAMP };
+	memcpy(CMSG_DATA(item), &report, sizeof(report));
 	header->msg_controllen = CMSG_SPACE(sizeof(report));
 	memcpy(header->msg_iov->iov_base, world.expired->bytes, HEADER_BYTES);
 	world.expired = NULL;

@@ -14,7 +14,11 @@ static void capacity_is_exact(void **state)
 		int64_t slot_ns, capacity;
 	} cases[] = {
 #define LINK(speed, guard, share, queue, blocking) \
-	{ { { 0 } }, speed, guard, share, queue, blocking }
+	{ .speed_bps = (speed),                    \
+	  .guard_ns = (guard),                     \
+	  .share_ppm = (share),                    \
+	  .queue_bytes = (queue),                  \
+	  .blocking_bytes = (blocking) }
 		{ LINK(1000000000, 10000, 800000, 16000, 1542), 125000, 11500 },
 		{ LINK(1000000000, 10000, 800000, 16000, 1542), 1000000, 12800 },
 		{ LINK(1000000000, 10000, 800000, 16000, 1542), 31250, 1114 },
