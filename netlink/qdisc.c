@@ -10,7 +10,7 @@
 
 const char *qdisc_root_kind(const struct port_layout *layout)
 {
-	return layout->root == ROOT_MQPRIO ? "mqprio" : "taprio";
+	return port_layout_has_gates(layout) ? "taprio" : "mqprio";
 }
 
 uint32_t qdisc_taprio_flags(const struct port_layout *layout)
@@ -103,7 +103,7 @@ static int send_root(struct rtnl *rtnl, int ifindex, const struct port_layout *l
 	qdisc_request_start(&request, RTM_NEWQDISC, CREATE_OR_REPLACE, ifindex, TC_H_ROOT,
 			    QDISC_ROOT_HANDLE);
 	rtnl_put_string(&request, TCA_KIND, qdisc_root_kind(layout));
-	if (layout->root == ROOT_MQPRIO)
+	if (!port_layout_has_gates(layout))
 		put_class_map(&request, TCA_OPTIONS, layout);
 	else
 		put_taprio(&request, layout);

@@ -22,7 +22,7 @@ static void root_command(struct text *script, const char *interface,
 	for (uint32_t i = 0; i < layout->class_count; i++)
 		text_printf(script, " %u@%u", layout->classes[i].queue_count,
 			    layout->classes[i].first_queue);
-	if (layout->root == ROOT_MQPRIO) {
+	if (!port_layout_has_gates(layout)) {
 		text_puts(script, " hw 0\n");
 		return;
 	}

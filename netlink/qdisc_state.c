@@ -239,7 +239,7 @@ const char *qdisc_state_differs(const struct qdisc_state *state, const struct po
 		return "the root qdisc is gone";
 	if (root.handle != QDISC_ROOT_HANDLE || strcmp(root.kind, qdisc_root_kind(layout)) != 0)
 		return "the root qdisc is another one";
-	if (layout->root != ROOT_MQPRIO)
+	if (port_layout_has_gates(layout))
 		difference = taprio_differs(&root, layout);
 	else if (!class_map_matches(root.options, layout))
 		difference = "mqprio maps priorities to other queues";

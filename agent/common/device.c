@@ -168,6 +168,7 @@ int device_layout(const struct device *device, const struct plan *plan, uint32_t
 		.queues = device_settings(device->nic, port_queues_needed(plan, arc)).queues,
 		.frame_sdu = device->interface->mtu,
 		.modern_taprio = running_kernel() >= KERNEL_SERIES(6, 3),
+		.has_clock = device->nic->phc_index >= 0,
 		.launch_times = device->choices->launch_times,
 		.as_version_0_1 = device->as_version_0_1,
 		.delta_ns = device->choices->delta_ns,

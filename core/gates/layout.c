@@ -64,7 +64,23 @@ static enum root_qdisc choose_root(const struct port *port)
 		return ROOT_TAPRIO_OFFLOAD;
 	if (chip->offloads_launch)
 		return ROOT_MQPRIO;
-	return port->forwards ? ROOT_TAPRIO_TIMER : ROOT_TAPRIO_ASSIST;
+	if (port->forwards)
+		return ROOT_TAPRIO_TIMER;
+	/* Txtime-assist stamps every frame, and the kernel then withholds the NIC's stamp from ptp4l. */
+	return port->device->has_clock && !port->device->as_version_0_1 ? ROOT_MQPRIO_SOFTWARE
+									: ROOT_TAPRIO_ASSIST;
+}
+
+/*
+ * A NIC serves its queues strictly by rank. Were other traffic spread over two, a flood on the
+ * first would starve PTP on the second.
+ */
+static bool has_control_queue(const struct port *port)
+{
+	const struct port_device *device = port->device;
+
+	return chip_offloads(device->chip) && !device->as_version_0_1 &&
+	       device->queues > port_queues_needed(port->plan, port->arc);
 }
 
 static bool shares_one_queue(const struct port *port)
@@ -130,6 +146,8 @@ static void map_classes(const struct port *port, struct port_layout *layout)
 
 	assign_queues(port, layout);
 	memset(map, class_of_rank(port, layout, layout->class_count - 1), PRIORITY_COUNT);
+	if (has_control_queue(port))
+		map[PRIORITY_NETWORK_CONTROL] = class_of_rank(port, layout, layout->class_count - 2);
 	if (!port->forwards) {
 		map_own_frames(port, layout, ROLE_EVEN,
 			       shares_one_queue(port) ? ROLE_EVEN : ROLE_ODD);
@@ -374,7 +392,7 @@ int port_layout_make(const struct plan *plan, uint32_t arc, const struct port_de
 	*layout = (struct port_layout){
 		.root = choose_root(&port),
 		.release = choose_release(&port),
-		.class_count = shares_one_queue(&port) ? LAUNCH_TIME_QUEUES : queues_needed,
+		.class_count = shares_one_queue(&port) ? LAUNCH_TIME_QUEUES : queues_needed + has_control_queue(&port),
 	};
 	*window = (struct launch_window){ 0 };
 	error = check_device(&port, layout, diag);
@@ -384,9 +402,9 @@ int port_layout_make(const struct plan *plan, uint32_t arc, const struct port_de
 		map_switch_chip(layout);
 	else
 		map_classes(&port, layout);
-	error = layout->root == ROOT_MQPRIO ? 0 : list_gates(&port, layout, diag);
+	error = port_layout_has_gates(layout) ? list_gates(&port, layout, diag) : 0;
 	/* Unsplit, a GSO packet is longer than a slot: it would be dropped or hold the wire. */
-	if (device->modern_taprio && !chip_offloads(device->chip))
+	if (device->modern_taprio && !chip_offloads(device->chip) && port_layout_has_gates(layout))
 		layout->other_max_sdu = device->frame_sdu;
 	if (error || !port.talks)
 		return error;

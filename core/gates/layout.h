@@ -15,6 +15,8 @@
 #define PRIORITY_FORWARDED_EVEN 14
 #define PRIORITY_FORWARDED_ODD 15
 #define PRIORITY_COUNT 16
+/* For ptp4l: where the NIC has a queue to spare, this one ranks above all other traffic. */
+#define PRIORITY_NETWORK_CONTROL 7
 
 #define LAYOUT_MAX_CLASSES 8
 #define LAYOUT_MAX_ENTRIES 64
@@ -23,7 +25,8 @@ enum root_qdisc {
 	ROOT_TAPRIO_ASSIST,  /* checks each launch time against the gates, and runs no timer */
 	ROOT_TAPRIO_TIMER,   /* real gates in software: forwarded frames have no launch time */
 	ROOT_TAPRIO_OFFLOAD, /* gates in the NIC */
-	ROOT_MQPRIO,	     /* no gates */
+	ROOT_MQPRIO_SOFTWARE, /* etf's timer alone */
+	ROOT_MQPRIO,	     /* launch times in a NIC that has no gates */
 };
 
 /* What puts one of the port's own frames on the wire at the right time. */
@@ -65,6 +68,7 @@ struct port_device {
 	/* Since Linux 6.3 taprio serves its highest class first, and splits no GSO packet unasked.
 	 */
 	bool modern_taprio;
+	bool has_clock;
 	bool launch_times;   /* wanted even where gates could release the frames */
 	bool as_version_0_1; /* the layout that gh2 0.1 gave the port, to take it over undisturbed
 			      */
@@ -97,6 +101,11 @@ uint32_t port_layout_cqf_queues(const struct port_layout *layout);
 
 /* For people. */
 const char *port_layout_mode(const struct port_layout *layout, const struct chip *chip);
+
+static inline bool port_layout_has_gates(const struct port_layout *layout)
+{
+	return layout->root != ROOT_MQPRIO && layout->root != ROOT_MQPRIO_SOFTWARE;
+}
 
 static inline uint32_t port_layout_queue(const struct port_layout *layout, int priority)
 {

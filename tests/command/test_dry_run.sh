@@ -19,11 +19,11 @@ expect_match "dev tsn-a root .* taprio .* base-time 0( sched-entry S 0. 125000){
 expect_output "(degraded)"
 expect_no_output " offload"
 expect_status 0 "${dry_run[@]}" --node plc --nic i225
-expect_match "dev tsn-a root .* queues 1@0 1@1 2@2 base-time 1000( sched-entry S 0[56] 115000 sched-entry S 04 10000){2} flags 0x2$"
+expect_match "dev tsn-a root .* map( 3){7} 2( 3){4} 0 1 3 3 queues 1@0 1@1 1@2 1@3 base-time 1000( sched-entry S 0[de] 115000 sched-entry S 0c 10000){2} flags 0x2$"
 expect_output "dev tsn-a parent 6732:2 etf clockid CLOCK_TAI delta 120664 skip_sock_check"
 expect_status 0 "${dry_run[@]}" --node plc --nic stmmac
 expect_output "never run on this chip"
-expect_match "dev tsn-a root .* map( 0){12} 2 1 0 0 queues 1@0 1@1 1@2 base-time 1000 sched-entry S 05 57500 "
+expect_match "dev tsn-a root .* map( 0){7} 1( 0){4} 3 2 0 0 queues 1@0 1@1 1@2 1@3 base-time 1000 sched-entry S 0b 57500 "
 expect_status 1 "${dry_run[@]}" --node plc --nic stmmac --launch-times
 expect_output "start gh2d without --launch-times"
 expect_status 0 "${dry_run[@]}" --node plc --nic i210 --delta 250us
@@ -32,7 +32,7 @@ expect_status 1 "${dry_run[@]}" --node plc --nic i210 --delta 1ms
 expect_output "raise lead to 1.02 ms or more, or lower --delta"
 expect_status 2 "${dry_run[@]}" --node plc --nic i210 --delta 1s
 expect_status 0 "${dry_run[@]}" --node plc --nic i225 --launch-times
-expect_match "dev tsn-a root .* queues 1@0 1@1 2@2 base-time 0 sched-entry S 05 125000 sched-entry S 06 125000 flags 0x2$"
+expect_match "dev tsn-a root .* queues 1@0 1@1 1@2 1@3 base-time 0 sched-entry S 0d 125000 sched-entry S 0e 125000 flags 0x2$"
 expect_output "dev tsn-a parent 6732:2 etf clockid CLOCK_TAI delta 20000 offload"
 expect_status 0 "${dry_run[@]}" --node plc --nic tsn-a=i210 --nic i226
 expect_match "dev tsn-a root .* mqprio .* hw 0$"

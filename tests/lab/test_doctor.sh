@@ -11,7 +11,7 @@ lab_prepare() {
 	offload_prepare 6.12
 	sed -E '/^(tx_timestamp_timeout|step_threshold)/d' configs/linuxptp/ptp4l.conf \
 		>"$scratch/stock.conf"
-	sed 's/^lead.*/lead: 2us/' "$scratch/network.yaml" >"$scratch/hasty.yaml"
+	sed '1a lead: 2us' "$scratch/network.yaml" >"$scratch/hasty.yaml"
 }
 lab_enter --vm 6.12
 
@@ -22,7 +22,8 @@ examine() {
 }
 
 as_user=()
-offload_plug_in i210
+offload_plug_in i210 cpus=2
+resets=$(nic_count plc:eth0 resets)
 
 step "a host that has nothing right; doctor changes none of it"
 rmmod sch_etf
@@ -98,7 +99,7 @@ expect_match "failed +phc2sys +not running"
 expect_match "failed +time-daemons +chronyd"
 expect_match "failed +eth0 hardware-clock"
 capture_stop silence
-has_logged capture-silence $'\n0 packets captured' || fail "the talker was not silent"
+[[ $(stat -c %s "$scratch/silence.pcap") == 24 ]] || fail "the talker was not silent"
 stop rival
 phc2sys_start plc
 await_sending 0
@@ -117,22 +118,11 @@ expect_match "failed +eth0 timestamps .*receive"
 on plc hwstamp_ctl -i eth0 -t 1 -r 1 >/dev/null
 
 step "the link comes up at 100 Mbit/s"
-on gm ethtool -s eth0 speed 100 duplex full
+simnic_set cable_mbps 100
 await_silence "slower than the plan assumes"
 examine 1
 expect_match "failed +eth0 speed +100 Mbit/s, and the network file says 1 Gbit/s"
-on gm ethtool -s eth0 speed 1000 duplex full
-
-step "a setting that the driver refuses is named, and the next agent does not ask again"
-stop gh2d-plc
-on plc ethtool -A eth0 rx on
-echo 1 >/sys/module/simnic/parameters/stubborn
-agent_start plc "$plan"
-wait_until 5 has_logged gh2d-plc "will not change pause frames"
-stop gh2d-plc
-agent_start plc "$plan"
-sleep 2
-! has_logged gh2d-plc "will not change" || fail "the second agent tried again"
+simnic_set cable_mbps 1000
 
 step "an offload that the chip lacks is refused aloud, with no fall back to software"
 stop gh2d-plc

@@ -1,5 +1,5 @@
 #!/bin/bash
-# gh2d on a simulated i225, from power-on to teardown.
+# gh2d on Linux's igc and a simulated i225, from power-on to teardown.
 # seconds: 70
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
@@ -10,4 +10,5 @@ lab_prepare() {
 }
 lab_enter --vm 6.1 6.12
 
-offload_life i225 taprio 4
+# A reset each for pause frames and the gates.
+offload_life i225 taprio 2

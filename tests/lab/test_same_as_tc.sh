@@ -32,7 +32,7 @@ record() {
 }
 
 program_by_agent() {
-	agent_start near "$config" --nic "$mode"
+	agent_start near "$config" --nic "$mode" "${options[@]}"
 	wait_until 20 has_logged gh2d-near "installed the schedule"
 	stop gh2d-near
 }
@@ -50,20 +50,21 @@ take_out_max_sdu() {
 	sed -i '/ \/2\/12/d' "$scratch/agent.txt"
 }
 
-# compare CHIP MODE host|switch
+# compare CHIP MODE host|switch [OPTION...]
 compare() {
-	local mode=$2 config=$scratch/$3.yaml
-	step "$2 mode on a $3"
+	local mode=$2 config=$scratch/$3.yaml options=("${@:4}")
+	step "$2 mode on a $3 ${options[*]}"
 	rm -rf "$scratch"/near/{state,control*}
 	# With true clocks and software timestamps there is no servo to wait for.
-	simnic_add "$1" near:eth0 far:eth0 queues=4 offset_ms=0,0 drift_ppb=0,0 link_ms=50
+	simnic_add "$1" near:eth0 far:eth0 offset_ms=0,0 drift_ppb=0,0 link_ms=50
 	port_set far:eth0 up
 	port_set near:eth0 up
 	ptp_start --default-profile near eth0 -- -2 --logAnnounceInterval -3
 	on near gh2d --config "$config" --node near --nic "$mode" --state-dir "$scratch/near/state" \
-		--dry-run >"$scratch/script"
+		"${options[@]}" --dry-run >"$scratch/script"
 	record agent program_by_agent
 	expect_status 0 on near gh2 teardown
+	sleep 0.1
 	wait_until 5 port_has_carrier near:eth0
 	grep '^tc qdisc.* \(root\|parent\) ' "$scratch/script" >"$scratch/commands"
 	record tc on near sh -e "$scratch/commands"
@@ -79,5 +80,11 @@ ip -n near link add name monitor up type nlmon
 compare i210 i210 host
 compare i225 i225 host
 compare i226 i226 host
+compare i226 i226 host --launch-times
 compare i226 software host
 compare i226 software switch
+# These chips are not in the lab. igc takes their gate lists too, so the requests can be compared.
+for mode in enetc stmmac tsnep; do
+	compare i226 "$mode" host
+done
+[[ $LAB_KERNEL == 6.1 ]] || compare i226 am65-cpsw host

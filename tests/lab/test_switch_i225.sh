@@ -7,11 +7,10 @@
 plan=$scratch/plan.json
 
 lab_prepare() {
-	simnic_build 6.12
+	simnic_build 6.1 6.12
 	cat >"$scratch/network.yaml" <<-EOF
 		slot: 500us
 		guard: 110us
-		lead: 500us
 		hosts: [sensor, gm]
 		switches: [pc]
 		grandmasters: [sensor, gm]
@@ -23,7 +22,7 @@ lab_prepare() {
 	EOF
 	gh2 plan "$scratch/network.yaml" -o "$plan" >/dev/null
 }
-lab_enter --vm 6.12
+lab_enter --vm 6.1 6.12
 
 warm judge
 node_add sensor pc gm

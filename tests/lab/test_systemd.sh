@@ -9,11 +9,10 @@
 . tests/lab/lib/lab.sh
 . tests/lab/lib/simnic.sh
 
-# 1000 streams on a line of switches. The first switch is the grandmaster, and is watched. The lead
-# and the share leave room for the lab's latency.
+# 1000 streams on a line of switches. The first switch is the grandmaster, and is watched.
 write_network() {
 	local i
-	printf '%s\n' "slot: 125us" "lead: 2ms" "share: 50%" \
+	printf '%s\n' "slot: 125us" \
 		"hosts: [plc$(printf ', h%d' {0..9})]" \
 		"switches: [s0$(printf ', s%d' {1..9})]" links: "  - [plc:eth1, s0:plc]"
 	for i in {0..9}; do
@@ -83,7 +82,7 @@ power_off() {
 
 boot() {
 	at_exit power_off
-	cp "$LAB_FILES"/*.ko "$scratch"
+	cp -r "$LAB_FILES"/modules-* "$scratch"
 	make_systemd_plain
 	install_package
 	add_unit talker "[Unit]" After=gh2d.service "[Service]" "ExecStart=/usr/bin/gh2 talk watch" \
@@ -126,6 +125,8 @@ comes_up() {
 	expect_sending 1
 	expect_status 0 /usr/bin/gh2 status
 	expect_stdout "$1"
+	expect_equal "$(</sys/class/net/eth1/queues/tx-1/byte_queue_limits/limit_min)" 16777216 \
+		"the byte queue limit that the unit must let gh2d raise"
 	(($(property gh2d ActiveEnterTimestampMonotonic) <= \
 		$(property gh2-ptp4l@eth1 ExecMainStartTimestampMonotonic))) ||
 		fail "ptp4l started before gh2d was ready"

@@ -88,8 +88,12 @@ s64 engine_enter(unsigned long *flags)
 
 static s64 next_due_ns(void)
 {
-	s64 due_ns = max(outlook.news_ns, batch_end_ns);
+	s64 due_ns = outlook.news_ns;
 
+	/* Catching up with a long run of frames would be a stall of the model's own making. */
+	if (outlook.change_ns < due_ns - BATCH_NS)
+		due_ns = outlook.change_ns + BATCH_NS;
+	due_ns = max(due_ns, batch_end_ns);
 	for (int i = 0; i < 2; i++) {
 		unsigned long waiting = waiting_vectors(chips[i]), vector;
 
@@ -116,6 +120,15 @@ void engine_leave(unsigned long flags, s64 now)
 	model_cpu_ns += ktime_get_raw_ns() - now;
 	raw_spin_unlock_irqrestore(&lock, flags);
 }
+
+void simnic_keep_up(void)
+{
+	unsigned long flags;
+	s64 now = engine_enter(&flags);
+
+	engine_leave(flags, now);
+}
+EXPORT_SYMBOL_GPL(simnic_keep_up);
 
 /* The drivers' handlers run from here, in a hard interrupt, with the lock released. */
 static void on_interrupt(struct irq_work *unused)

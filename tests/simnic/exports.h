@@ -12,4 +12,7 @@ int simnic_first_irq(resource_size_t bar, int count);
 u32 simnic_read(const volatile void __iomem *address);
 void simnic_write(u32 value, volatile void __iomem *address);
 
+/* For a stall: the chips work on through it, so their work must not be added to its end. */
+void simnic_keep_up(void);
+
 #endif

@@ -9,8 +9,11 @@
 #include <linux/proc_fs.h>
 #include <linux/seq_file.h>
 
+#include "exports.h"
+
 #define MOST_RECORDS 131072
 #define SPINS_BETWEEN_LOOKS 100
+#define KEEP_UP_NS 5000
 
 MODULE_DESCRIPTION("Stalls the CPU at random times");
 MODULE_LICENSE("GPL");
@@ -55,9 +58,14 @@ static void stall(u64 length_ns)
 	s64 begin_ns = ktime_get_clocktai_ns();
 
 	/* Reading the clock is what costs the emulator time. */
-	while (ktime_get_raw_ns() < until_ns)
+	for (u64 now_ns, keep_up_ns = 0; (now_ns = ktime_get_raw_ns()) < until_ns;) {
+		if (now_ns >= keep_up_ns) {
+			simnic_keep_up();
+			keep_up_ns = now_ns + KEEP_UP_NS;
+		}
 		for (int spin = 0; spin < SPINS_BETWEEN_LOOKS; spin++)
 			barrier();
+	}
 	if (count < MOST_RECORDS) {
 		records[count].begin_ns = begin_ns;
 		records[count].end_ns = ktime_get_clocktai_ns();

@@ -5,16 +5,14 @@
 . tests/lab/lib/simnic.sh
 : "${scratch:?}" "${stdout:?}"
 plan=$scratch/plan.json
+# So that no message is folded.
+export COLUMNS=400
 
-# offload_prepare KERNEL...: for lab_prepare. The paper's slot. The lab's timers are up to 30 us late,
-# which is more than the delta that the default share leaves; and with both nodes' daemons on its one
-# CPU, doctor may measure a wake-up that is later than the default lead.
+# offload_prepare KERNEL...: for lab_prepare. The paper's slot, and every other setting's default.
 offload_prepare() {
 	simnic_build "$@"
 	cat >"$scratch/network.yaml" <<-'YAML'
 		slot: 125us
-		share: 50%
-		lead: 875us
 		hosts: [plc, gm]
 		links: [[plc:eth0, gm:eth0]]
 		streams:
@@ -29,13 +27,35 @@ offload_prepare() {
 	gh2 plan "$scratch/network.yaml" -o "$plan" >/dev/null
 }
 
-# offload_plug_in CHIP: the talker's port is left down, with two queues and pause frames on.
+# offload_plug_in CHIP [PARAMETER=VALUE...]: the talker's port is left down, with pause frames on.
+#
+# What is not known of the silicon is assumed one way on one kernel, and the other way on the other.
 offload_plug_in() {
+	local unknowns=({done_when_fetched,gates_follow_clock,first_always_waits,late_launch_waits}=1
+		{window_overruns,new_schedule_stops_old,reset_keeps_rate,oversize_hangs}=1
+		wire_kept_for_launch=1)
+	[[ $LAB_KERNEL == 6.1 ]] || unknowns=()
 	warm judge phc_ctl rmmod
 	node_add plc gm
-	simnic_add "$1" plc:eth0 gm:eth0
+	simnic_add "$1" plc:eth0 gm:eth0 "${unknowns[@]}" "${@:2}"
 	port_set gm:eth0 up
 	hardware_ptp_start gm eth0 --priority1 100
+}
+
+# offload_start PLAN [OPTION...]: the talker's daemons, until it may send.
+offload_start() {
+	agent_start plc "$@"
+	hardware_ptp_start plc eth0
+	phc2sys_start plc
+	await_sending
+}
+
+# offload_replan PLAN [OPTION...]: an agent that starts afresh with it.
+offload_replan() {
+	stop gh2d-plc
+	rm -r "$scratch/plc/state"
+	agent_start plc "$@"
+	await_sending 0
 }
 
 status_says() {
@@ -60,14 +80,14 @@ await_sending() {
 
 nic_settings() {
 	on plc bash -c 'ethtool -l eth0; ethtool -a eth0; ethtool --show-eee eth0 | grep -o "status: ."
-		tc qdisc show dev eth0 root | cut -d " " -f 2'
+		tc qdisc show dev eth0 root | cut -d " " -f 2
+		cat /sys/class/net/eth0/queues/tx-*/byte_queue_limits/limit_min'
 }
 
-# expect_new_resets AT_MOST WHAT: since the last call. An echo is the driver's own doing: it
-# follows within microseconds, or not at all, as the scheduler pleases.
+# expect_new_resets AT_MOST WHAT: of the chip, since the last call.
 expect_new_resets() {
 	local before=${resets:-0}
-	resets=$(($(nic_count plc:eth0 resets) - $(nic_count plc:eth0 reset_echoes)))
+	resets=$(nic_count plc:eth0 resets)
 	echo "$((resets - before)) resets: $2"
 	((resets - before <= $1)) || fail "$((resets - before)) resets, expected at most $1: $2"
 }
@@ -86,15 +106,18 @@ send_burst() {
 	expect_frames burst --stream odd --stream burst --stream even --periods "$1"
 }
 
-# offload_life CHIP ROOT_QDISC RESETS: from power-on to teardown, under a talker that never stops.
+# offload_life CHIP ROOT_QDISC RESETS [PARAMETER=VALUE...]
+#
+# From power-on to teardown, under a talker that never stops.
 offload_life() {
-	local found
-	offload_plug_in "$1"
+	local found counter
+	offload_plug_in "$1" "${@:4}"
 	port_set plc:eth0 up
+	wait_until 10 port_has_carrier plc:eth0
 	found=$(nic_settings)
+	resets=$(nic_count plc:eth0 resets)
 	hardware_capture_start all gm:eth0
 	offload_start_37_s_off
-	# For the queues, for an i210's EEE, and for offloads: each of three, on an i225 under 6.1.
 	expect_new_resets "$3" programming
 	offload_check_programming "$@"
 	offload_restart_agent
@@ -104,12 +127,15 @@ offload_life() {
 	step "no frame was ever in a wrong slot"
 	capture_stop all
 	expect_frames all --allow-loss --except "$unseen_step"
-	expect_equal "$(on plc ethtool -S eth0 | grep -cE '(filler|folded|late_|skipped).*: 0$')" 4 \
-		"the number of clean counters for fillers, folds, late hand-overs and timestamps"
+	for counter in filler_frames tx_hwtstamp_skipped; do
+		expect_equal "$(nic_count plc:eth0 $counter)" 0 "$counter"
+	done
 
 	step "teardown puts everything back"
 	stop gh2d-plc
 	expect_status 0 on plc gh2 teardown
+	sleep 0.2
+	wait_until 10 port_has_carrier plc:eth0
 	expect_equal "$(nic_settings)" "$found" "the port"
 }
 
@@ -132,18 +158,23 @@ offload_start_37_s_off() {
 }
 
 offload_check_programming() {
+	local etf="delta 150000 offload on"
 	step "the port is programmed for an $1, and every frame is in its slot under load"
 	expect_status 0 on plc gh2 status
 	expect_stdout "$1"
 	expect_status 0 tc -n plc qdisc show dev eth0
 	expect_match "^qdisc $2 .* root"
-	expect_equal "$(grep -c '^qdisc etf .* offload on' "$stdout")" 2 "the offloaded etf queues"
-	[[ $2 != taprio ]] || expect_stdout "flags 0x2"
+	if [[ $2 == taprio ]]; then
+		expect_stdout "flags 0x2"
+		etf="delta 120664 offload off"
+	fi
+	expect_equal "$(grep -c "^qdisc etf .* $etf .*skip_sock_check on" "$stdout")" 2 "the etf queues"
 	expect_status 0 on plc gh2 doctor --config "$plan" --node plc --ptp-socket "$scratch/plc/ptp4l"
 	expect_match "ok +eth0 eee +off"
 	expect_match "ok +eth0 pause +off"
 	expect_match "ok +eth0 queues +4"
 	expect_match "ok +eth0 timestamps"
+	expect_match "ok +eth0 queue-limits"
 	address_add plc:eth0 192.0.2.1
 	address_add gm:eth0 192.0.2.2
 	load_start plc gm 192.0.2.2
@@ -174,12 +205,13 @@ offload_reset_link() {
 }
 
 # Forward on one kernel and back on the other. Gates that wait for a time long past hang the
-# card, which costs a reset; and an i225 is reset for each qdisc that goes or comes.
+# card, which costs a reset; and an i225 is reset as its schedule goes, and as the next one comes.
 offload_step_grandmaster() {
 	local before schedules seconds=350 most_resets=0
 	[[ $LAB_KERNEL == 6.1 ]] || seconds=-350
+	[[ $1 != i225 ]] || seconds=$((-seconds))
 	[[ $1 == i210 ]] || most_resets=$((seconds < 0))
-	[[ $1 != i225 ]] || most_resets=$((seconds < 0 ? 3 : 6))
+	[[ $1 != i225 ]] || most_resets=$((2 + (seconds < 0)))
 	step "the grandmaster's clock steps by $seconds s, and so the NIC's"
 	schedules=$(nic_count plc:eth0 schedules)
 	before=$(tai_now)

@@ -134,6 +134,7 @@ static void assert_gates_keep_the_margins(const struct port_layout *layout)
 			assert_int_equal(is_open(layout, priority, start_ns + at_ns),
 					 at_ns >= 1000 && at_ns < 116000);
 			assert_true(is_open(layout, 0, at_ns));
+			assert_true(is_open(layout, PRIORITY_NETWORK_CONTROL, at_ns));
 		}
 	}
 }
@@ -157,9 +158,10 @@ static void gates_release_the_frames_wherever_there_are_gates(void **state)
 		assert_gates_keep_the_margins(layout);
 		/* A slot and guard, less 10 us twice and the fetch, and what a full slot spares. */
 		assert_int_equal(layout->etf_delta_ns, 135000 - 25000 + (115000 - 92000 - 12336));
-		assert_int_equal(port_layout_queue(layout, PRIORITY_OWN_EVEN), is_igc ? 0 : 2);
-		assert_int_equal(port_layout_queue(layout, 0), is_igc ? 2 : 0);
-		assert_int_equal(layout->etf_queues, is_igc ? 3 : 6);
+		assert_int_equal(port_layout_queue(layout, PRIORITY_OWN_EVEN), is_igc ? 0 : 3);
+		assert_int_equal(port_layout_queue(layout, PRIORITY_NETWORK_CONTROL), is_igc ? 2 : 1);
+		assert_int_equal(port_layout_queue(layout, 0), is_igc ? 3 : 0);
+		assert_int_equal(layout->etf_queues, is_igc ? 3 : 12);
 		assert_int_equal(port_layout_cqf_queues(layout), layout->etf_queues);
 		for (uint32_t class = 0; !is_igc && class < layout->class_count; class ++)
 			assert_int_equal(layout->classes[class].first_queue, class);
@@ -233,6 +235,20 @@ static void no_hand_over_meets_the_wrong_window(void **state)
 			assert_true(made.window.first_ns - made.window.notice_ns >=
 				    launched.window.first_ns - launched.window.notice_ns);
 	}
+}
+
+static void a_nic_with_a_clock_never_gets_txtime_assist(void **state)
+{
+	struct port_device port = device("software", 4, true);
+	struct result assisted = lay_out("slot: 500us", "a", "a", 1, port), made;
+
+	(void)state;
+	port.has_clock = true;
+	made = lay_out("slot: 500us", "a", "a", 1, port);
+	assert_int_equal(made.layout.root, ROOT_MQPRIO_SOFTWARE);
+	assert_int_equal(made.layout.release, RELEASE_SOFTWARE);
+	assert_int_equal(made.window.first_ns, assisted.window.first_ns);
+	assert_int_equal(made.window.delta_ns, assisted.window.delta_ns);
 }
 
 static void two_queues_do_with_launch_times(void **state)
@@ -399,6 +415,7 @@ int main(void)
 		cmocka_unit_test(gates_release_the_frames_wherever_there_are_gates),
 		cmocka_unit_test(long_entries_are_split_for_a_narrow_gate_list),
 		cmocka_unit_test(no_hand_over_meets_the_wrong_window),
+		cmocka_unit_test(a_nic_with_a_clock_never_gets_txtime_assist),
 		cmocka_unit_test(two_queues_do_with_launch_times),
 		cmocka_unit_test(an_i210_takes_the_delta_that_it_is_given),
 		cmocka_unit_test(the_mtu_must_suit_the_plan_and_the_chip),
