@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#define FEW_NODES 20
+
 void hyperflow_graph_begin(struct hyperflow_graph *graph, uint32_t flows)
 {
 	uint32_t size = 32;
@@ -87,6 +89,14 @@ static void transpose(uint64_t rows[64])
 	}
 }
 
+/* Adds the mirror image of a few rows that have bits only below their own index. */
+static void transpose_triangle(uint64_t rows[64], uint32_t count)
+{
+	for (uint32_t i = 1; i < count; i++)
+		for (uint32_t j = 0; j < i; j++)
+			rows[j] |= (rows[i] >> j & 1) << i;
+}
+
 /* Which of the nodes from `first` to below `end` meet the sequence. */
 static ALWAYS_INLINE uint64_t find_edges(const struct hyperflow_graph *graph,
 					 const struct period_table *periods,
@@ -119,7 +129,10 @@ static void connect_words(struct hyperflow_graph *graph, const struct period_tab
 				  : find_edges(graph, periods, sequence, 64 * low, end, false);
 		graph->edges[node * words + low] = rows[i];
 	}
-	transpose(rows);
+	if (low == high && count <= FEW_NODES)
+		transpose_triangle(rows, count);
+	else
+		transpose(rows);
 	for (uint32_t i = 0; i < (low == high ? count : 64); i++) {
 		uint64_t *edges = &graph->edges[(64 * low + i) * words + high];
 

@@ -100,14 +100,20 @@ static void run_gh2(const struct planning *planning, struct schedule *schedule,
 	free(links);
 }
 
-static int64_t budget(const struct planning *planning, const struct schedule *schedule,
-		      int64_t steps_per_flow)
+static int64_t count_movable(const struct schedule *schedule)
 {
 	int64_t movable = 0;
 
 	for (uint32_t i = 0; i < schedule->problem.flow_count; i++)
 		movable += !schedule->flows[i].pinned;
-	return steps_per_flow * (movable + 100) * planning->options->effort;
+	return movable;
+}
+
+/* Small problems get more than their share, as that costs next to nothing. */
+static int64_t budget(const struct planning *planning, const struct schedule *schedule,
+		      int64_t steps_per_flow)
+{
+	return steps_per_flow * (count_movable(schedule) + 100) * planning->options->effort;
 }
 
 /* Whether the greedy methods could be run over slot tables, as the baselines are. */
@@ -253,15 +259,15 @@ void admission_fill_gaps(const struct planning *planning, struct schedule *sched
 	free(waiting);
 }
 
-static void exchange(const struct planning *planning, struct schedule *schedule,
-		     int64_t steps_per_flow, uint32_t round, struct admission_log *log)
+static void exchange(const struct planning *planning, struct schedule *schedule, int64_t steps,
+		     uint32_t round, struct admission_log *log)
 {
 	uint32_t waiting = count_waiting(schedule);
 
 	if (!waiting)
 		return;
 	planning_announce(planning, "moving streams aside");
-	exchange_run(planning, schedule, budget(planning, schedule, steps_per_flow), round);
+	exchange_run(planning, schedule, steps, round);
 	log->exchanged += waiting - count_waiting(schedule);
 }
 
@@ -284,10 +290,11 @@ static void record_gain(const struct schedule *schedule, uint32_t waiting_before
 static void improve(const struct planning *planning, struct schedule *schedule,
 		    struct admission_log *log)
 {
+	int64_t steps_per_flow =
+		tables_would_fit(schedule) ? EXCHANGE_STEPS : COSTLY_EXCHANGE_STEPS;
 	uint32_t waiting = count_waiting(schedule);
 
-	exchange(planning, schedule,
-		 tables_would_fit(schedule) ? EXCHANGE_STEPS : COSTLY_EXCHANGE_STEPS, 0, log);
+	exchange(planning, schedule, budget(planning, schedule, steps_per_flow), 0, log);
 	admission_fill_gaps(planning, schedule, log);
 	record_gain(schedule, waiting, log);
 }
@@ -319,7 +326,7 @@ void admission_run(const struct planning *planning, struct schedule *schedule,
 	move_whole(schedule, log);
 	/* A few stragglers are placed sooner than everything is placed afresh. */
 	if (count_waiting(schedule) <= schedule->problem.flow_count / 64)
-		exchange(planning, schedule, STRAGGLER_STEPS, 0, log);
+		exchange(planning, schedule, budget(planning, schedule, STRAGGLER_STEPS), 0, log);
 	if (!count_waiting(schedule))
 		return;
 	try_recipes(planning, schedule, log);
@@ -329,6 +336,7 @@ void admission_run(const struct planning *planning, struct schedule *schedule,
 void admission_persist(const struct planning *planning, struct schedule *schedule,
 		       struct admission_log *log)
 {
+	int64_t steps = EXCHANGE_STEPS * count_movable(schedule) * planning->options->effort;
 	uint32_t fruitless = 0;
 
 	schedule->probe.keeps_recent_cliques = true;
@@ -336,7 +344,7 @@ void admission_persist(const struct planning *planning, struct schedule *schedul
 	     round++) {
 		uint32_t waiting = count_waiting(schedule);
 
-		exchange(planning, schedule, EXCHANGE_STEPS, round, log);
+		exchange(planning, schedule, steps, round, log);
 		record_gain(schedule, waiting, log);
 		fruitless += !log->last_gain;
 	}

@@ -1,4 +1,4 @@
-/* The whole of gh2 plan on full networks, beside the first release's. */
+/* The whole of gh2 plan beside the first release's. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,28 +6,30 @@
 
 #include "tests/bench/measure.h"
 
-#define PAIRS 3
+#define MOST_PAIRS 21
 
 static const struct target {
-	const char *name, *ratio_name;
+	const char *name;
 	struct workload workload;
-	bool is_gain; /* the ratio is the release's time over ours */
 	double least, most;
+	int pairs;
+	bool is_gain; /* the ratio is the release's time over ours */
 	bool admits_all;
 } targets[] = {
 	{ "5500 mixed",
-	  "(first release) / (this build)",
 	  { .streams = 5500, .periods = PERIODS_MIXED },
-	  true,
 	  5,
 	  INFINITY,
+	  3,
+	  true,
 	  false },
-	{ "2000 any",
-	  "(this build) / (first release)",
-	  { .streams = 2000, .periods = PERIODS_ANY },
-	  false,
+	{ "2000 any", { .streams = 2000, .periods = PERIODS_ANY }, 0, 4, 5, false, true },
+	{ "2000 mixed",
+	  { .streams = 2000, .periods = PERIODS_MIXED },
 	  0,
-	  4,
+	  2,
+	  MOST_PAIRS,
+	  false,
 	  true },
 };
 
@@ -35,13 +37,13 @@ static const struct target {
 static double compare(const struct target *target, const char *release, uint64_t seed)
 {
 	struct workload workload = target->workload;
-	double ratios[PAIRS], old_ms = INFINITY, new_ms = INFINITY;
+	double ratios[MOST_PAIRS], old_ms = INFINITY, new_ms = INFINITY;
 	uint32_t old_count = 0, new_count = 0;
 	const char *file;
 
 	workload.seed = seed;
 	file = measure_file(&workload);
-	for (int pair = 0; pair < PAIRS; pair++) {
+	for (int pair = 0; pair < target->pairs; pair++) {
 		double before = measure_program(release, file, NULL, NULL).ms, after;
 
 		old_count = measure_admitted();
@@ -54,7 +56,7 @@ static double compare(const struct target *target, const char *release, uint64_t
 	report(new_count >= (target->admits_all ? workload.streams : old_count),
 	       "%s, seed %u: admits %u in %.0f ms; the first release %u in %.0f ms", target->name,
 	       (unsigned int)seed, new_count, new_ms, old_count, old_ms);
-	return median(ratios, PAIRS);
+	return median(ratios, (size_t)target->pairs);
 }
 
 void bench_release(void)
@@ -73,6 +75,8 @@ void bench_release(void)
 
 		for (int seed = 0; seed < TIMED_SEEDS; seed++)
 			ratios[seed] = compare(target, release, (uint64_t)seed + 1);
-		report_ratio(target->ratio_name, ratios, target->least, target->most);
+		report_ratio(target->is_gain ? "(first release) / (this build)"
+					     : "(this build) / (first release)",
+			     ratios, target->least, target->most);
 	}
 }

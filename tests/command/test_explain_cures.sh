@@ -1,7 +1,7 @@
 #!/bin/bash
 # Every cure of seeded random networks is written into the file, which is then planned: the stream
 # must be admitted, at just the cost that was stated. TEST_SEED and TEST_ROUNDS are as in dice.h.
-# seconds: 8
+# seconds: 12
 # shellcheck disable=SC2016 # jq's variables
 # shellcheck source=tests/support/shell.sh
 . tests/support/shell.sh

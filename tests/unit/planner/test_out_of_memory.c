@@ -1,6 +1,7 @@
 /* When an allocation fails, the planner says so. It never gives another plan instead. */
 #include <string.h>
 
+#include "core/explain/explain.h"
 #include "tests/support/dice.h"
 #include "tests/support/random_plant.h"
 #include "tests/support/unit.h"
@@ -97,9 +98,53 @@ static void no_failed_allocation_goes_unnoticed(void **state)
 	}
 }
 
+/* Returns the number of cures, or -1 if memory ran out. */
+static int explain_failing(const struct plant *plant, uint32_t which)
+{
+	struct planner_options options = planner_defaults();
+	struct network *network = plant_network(plant);
+	struct explanations result;
+	struct diag diag = { 0 };
+	int error, cures = 0;
+
+	network->streams[0].deadline_ns = 1;
+	network->streams[1].period_ns++;
+	allocations = 0;
+	failing = which;
+	error = explain_run(network, &options, NULL, &result, &diag);
+	failing = 0;
+	assert_true(!error || error == -ENOMEM);
+	for (uint32_t i = 0; i < result.count; i++)
+		cures += (int)result.list[i].cure_count;
+	explanations_release(&result);
+	diag_release(&diag);
+	return error ? -1 : cures;
+}
+
+static void nor_does_one_cost_a_cure(void **state)
+{
+	struct plant plant;
+	uint32_t count;
+	int expected;
+
+	(void)state;
+	plant_draw(&plant, 4, 1);
+	expected = explain_failing(&plant, 0);
+	count = allocations;
+	assert_true(expected > 0);
+	for (uint32_t i = 0; i < FAILURES_PER_PLANT; i++) {
+		int cures = explain_failing(&plant, dice(1, count));
+
+		assert_true(cures == -1 || cures == expected);
+	}
+}
+
 int main(void)
 {
-	const struct CMUnitTest tests[] = { DICE_TEST(no_failed_allocation_goes_unnoticed) };
+	const struct CMUnitTest tests[] = {
+		DICE_TEST(no_failed_allocation_goes_unnoticed),
+		DICE_TEST(nor_does_one_cost_a_cure),
+	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }
