@@ -233,7 +233,7 @@ static bool survey_node(struct survey *survey, uint32_t node)
 	part.plan.network = &part.network;
 	part.plan.arena = (struct arena){ 0 };
 	is_whole = take_links(survey, node, &part) && take_streams(survey, node, &part);
-	if (is_whole && part.network.stream_count)
+	if (is_whole && (part.network.stream_count || part.network.nodes[node].is_switch))
 		check_part(survey, node, &part.plan);
 	arena_release(&part.plan.arena);
 	return is_whole;
