@@ -83,8 +83,8 @@ _refused_ by the kernel, and _expired_ in the kernel after they were sent.
 Call *gh2_talker_send*() or *gh2_group_send*() at any time, with no wait. Each
 frame takes the first free place in the stream's reservation, and waits for it in
 the kernel. When the stream's _frames_ plus its _backlog_ are waiting, further
-ones are refused with -EDQUOT and counted as _too_many_. The send calls give
--EIDRM once the stream is gone.
+ones are refused with -EDQUOT and counted as _too_many_. Once the stream is gone,
+the send calls give -EIDRM.
 
 The wait calls announce each of the stream's periods, for a program that has no
 clock of its own. _slot_ns_ and _slot_end_ns_ are then the period's own start and

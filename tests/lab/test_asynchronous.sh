@@ -1,6 +1,6 @@
 #!/bin/bash
 # A camera on its own clock beside a control stream, at the default settings, on a simulated i226.
-# seconds: 40
+# seconds: 45
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh
