@@ -116,6 +116,9 @@ of one stream. *gh2_group_talker*() gives a stream's talker, for
 stores at most _size_ bytes of it. The arrival's _time_ns_ is the NIC's stamp if
 _by_hardware_ is 1, and otherwise the kernel's. A negative timeout has no limit.
 
+*gh2_listener_fd*() is for event loops. It becomes readable for a frame, and also
+when the next receive would give -EIDRM or -ESTALE.
+
 *gh2_listener_period*() tells when the plan has a period's frames arrive.
 *gh2_listener_slot*() gives the stream's last slot that began by _time_ns_; for an
 asynchronous stream, the last reserved one.
