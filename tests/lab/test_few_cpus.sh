@@ -45,7 +45,7 @@ offload_start "$plan"
 expect_equal "$(queues)" 2 "the number of queues"
 expect_status 0 on plc gh2 status
 expect_match "warning .*more than 2 queues can crash the kernel"
-expect_stdout "bring four CPUs online"
+expect_words "bring four CPUs online"
 examine 0 "$plan"
 expect_match "warning +eth0 queues .*can crash the kernel"
 fill_start plc:eth0
@@ -65,7 +65,7 @@ rm -r "$scratch/plc/state"
 agent_start plc "$scratch/switch.yaml"
 await_silence "it needs 4 transmit queues, and asking igc for more than 2 can crash the kernel"
 examine 1 "$scratch/switch.yaml"
-expect_match "cure: .*bring four CPUs online"
+expect_words "cure: the driver starts with a queue for each CPU, so bring four CPUs online"
 tear_down 0
 expect_equal "$(queues)" $cpus "the number of queues"
 simnic_remove

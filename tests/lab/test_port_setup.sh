@@ -10,23 +10,21 @@ lab_prepare() {
 	sed s/plc:eth0/plc:upper/ "$scratch/network.yaml" >"$scratch/upper.yaml"
 }
 lab_enter 6.12
-# So that no message is folded.
-export COLUMNS=400
 
 status_names() {
-	[[ $(on plc gh2 status) == *"$1"* ]]
+	[[ $(on plc gh2 status --json) == *"$1"* ]]
 }
 
 # both_say CONFIG CAUSE CURE
 both_say() {
 	wait_until 5 status_names "$2"
 	expect_status 1 on plc gh2 status
-	expect_stdout "$2"
-	expect_stdout "$3"
+	expect_words "$2"
+	expect_words "$3"
 	expect_no_output "itself grandmaster"
 	expect_status 1 on plc gh2 doctor --config "$1" --node plc --ptp-socket "$scratch/plc/ptp4l"
 	expect_match "^failed .*$2"
-	expect_match "cure: .*$3"
+	expect_words "cure: $3"
 	expect_no_output "use another NIC"
 	expect_equal "$(grep -c 'cure: [a-z]' "$stdout")" "$(grep -cE '^(failed|warning)' "$stdout")" \
 		"the number of cures"
@@ -43,7 +41,7 @@ port_set plc:eth0 mtu 1400
 both_say "$scratch/plan.json" "its MTU of 1400 is too small" "raise the MTU to 1500, or lower"
 port_set drive:eth0 mtu 1400
 run on drive gh2 doctor --config "$scratch/plan.json" --node drive
-expect_match '^failed +eth0 mtu .*stream "long"'
+expect_words 'failed eth0 mtu eth0: its MTU of 1400 is too small for the 1522 B frames of stream "long"'
 port_set drive:eth0 mtu 1500
 port_set plc:eth0 mtu 1500
 agent_wait plc

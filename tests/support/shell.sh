@@ -99,6 +99,11 @@ expect_stdout() {
 	grep -qF -- "$1" "$stdout" || fail_with_output "standard output lacks \"$1\""
 }
 
+# The same for a sentence that may have been folded over several lines.
+expect_words() {
+	[[ $(tr -s ' \n' ' ' <"$stdout") == *"$1"* ]] || fail_with_output "standard output lacks \"$1\""
+}
+
 expect_stderr() {
 	grep -qF -- "$1" "$stderr" || fail_with_output "standard error lacks \"$1\""
 }

@@ -5,8 +5,6 @@
 . tests/lab/lib/simnic.sh
 : "${scratch:?}" "${stdout:?}"
 plan=$scratch/plan.json
-# So that no message is folded.
-export COLUMNS=400
 
 # offload_prepare KERNEL...: for lab_prepare. The paper's slot, and every other setting's default.
 offload_prepare() {
@@ -36,7 +34,7 @@ offload_plug_in() {
 		wire_kept_for_launch=1)
 	[[ $LAB_KERNEL == 6.1 ]] || unknowns=()
 	warm judge phc_ctl rmmod
-	node_add plc gm
+	[[ -d $scratch/plc ]] || node_add plc gm
 	simnic_add "$1" plc:eth0 gm:eth0 "${unknowns[@]}" "${@:2}"
 	port_set gm:eth0 up
 	hardware_ptp_start gm eth0 --priority1 100
