@@ -7,12 +7,12 @@
 #include "agent/common/table.h"
 #include "core/base/arith.h"
 #include "core/change/changeover.h"
-#include "core/change/fate.h"
+#include "core/change/stream_change.h"
 #include "core/format/plan_records.h"
 #include "core/model/ports.h"
 
 /* What an engineer most needs to see comes first. */
-static const enum stream_fate fates[] = {
+static const enum stream_change_kind kinds[] = {
 	STREAM_REMOVED, STREAM_REROUTED, STREAM_MOVED,
 	STREAM_ALTERED, STREAM_ADDED,	 STREAM_UNTOUCHED,
 };
@@ -20,7 +20,7 @@ static const enum stream_fate fates[] = {
 struct diff {
 	struct plan *before, *after;
 	struct plan_change change;
-	uint32_t counts[ARRAY_SIZE(fates)];
+	uint32_t counts[ARRAY_SIZE(kinds)];
 	bool all;
 };
 
@@ -129,22 +129,22 @@ static void add_stream_row(struct table *table, const struct diff *diff,
 {
 	struct text detail = { 0 };
 
-	if (stream->fate == STREAM_ALTERED)
+	if (stream->kind == STREAM_ALTERED)
 		describe_alteration(diff, stream, &detail);
-	else if (stream->fate == STREAM_MOVED)
+	else if (stream->kind == STREAM_MOVED)
 		describe_move(diff, stream, &detail);
-	else if (stream->fate != STREAM_REMOVED)
+	else if (stream->kind != STREAM_REMOVED)
 		describe_route(diff->after, stream->after, &detail);
 	else if (rejection_of(diff, stream))
 		text_printf(&detail, "rejected: %s", rejection_of(diff, stream));
-	if (stream->fate == STREAM_REROUTED)
+	if (stream->kind == STREAM_REROUTED)
 		describe_first_new_link(diff, stream, &detail);
 	table_cell(table, "%s", stream->name);
 	table_toned_cell(table,
-			 stream->fate == STREAM_ADDED	  ? TONE_GOOD
-			 : stream->fate == STREAM_REMOVED ? TONE_BAD
+			 stream->kind == STREAM_ADDED	  ? TONE_GOOD
+			 : stream->kind == STREAM_REMOVED ? TONE_BAD
 							  : TONE_WARNING,
-			 "%s", stream_fate_name(stream->fate));
+			 "%s", stream_change_kind_name(stream->kind));
 	table_cell(table, "%s",
 		   stream->before == NO_INDEX
 			   ? "-"
@@ -162,10 +162,10 @@ static void print_streams(const struct diff *diff)
 	struct table table = { .headings = "STREAM\tCHANGE\t>OLD LATENCY\t>NEW LATENCY\tNOW" };
 	uint32_t shown = 0;
 
-	for (const enum stream_fate *fate = fates; *fate != STREAM_UNTOUCHED; fate++) {
+	for (const enum stream_change_kind *kind = kinds; *kind != STREAM_UNTOUCHED; kind++) {
 		for (uint32_t i = 0;
 		     i < diff->change.stream_count && (diff->all || shown < SUMMARY_ROWS); i++) {
-			if (diff->change.streams[i].fate == *fate) {
+			if (diff->change.streams[i].kind == *kind) {
 				add_stream_row(&table, diff, &diff->change.streams[i]);
 				shown++;
 			}
@@ -181,10 +181,10 @@ static void add_counts(struct table *table, const struct diff *diff)
 {
 	struct text counts = { 0 };
 
-	for (size_t i = 0; i < ARRAY_SIZE(fates); i++)
-		if (diff->counts[fates[i]] || fates[i] == STREAM_UNTOUCHED)
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (diff->counts[kinds[i]] || kinds[i] == STREAM_UNTOUCHED)
 			text_printf(&counts, "%s%u %s", counts.length ? ", " : "",
-				    diff->counts[fates[i]], stream_fate_name(fates[i]));
+				    diff->counts[kinds[i]], stream_change_kind_name(kinds[i]));
 	if (plan_rejected_count(diff->after))
 		text_printf(&counts, "; the new plan rejects %u", plan_rejected_count(diff->after));
 	if (diff->counts[STREAM_UNTOUCHED] == diff->change.stream_count)
@@ -287,13 +287,13 @@ static json_t *diff_json(const struct diff *diff)
 
 	for (const struct stream_change *each = change->streams;
 	     each < change->streams + change->stream_count; each++)
-		if (each->fate != STREAM_UNTOUCHED)
+		if (each->kind != STREAM_UNTOUCHED)
 			json_array_append_new(
 				streams, json_pack("{ss ss so so ss?}", "name", each->name,
-						   "change", stream_fate_name(each->fate), "before",
-						   side_json(diff->before, each->before), "after",
-						   side_json(diff->after, each->after), "rejection",
-						   rejection_of(diff, each)));
+						   "change", stream_change_kind_name(each->kind),
+						   "before", side_json(diff->before, each->before),
+						   "after", side_json(diff->after, each->after),
+						   "rejection", rejection_of(diff, each)));
 	for (uint32_t i = 0; i < change->node_count; i++)
 		json_array_append_new(nodes, json_string(change->nodes[i]));
 	return json_pack("{ss ss so si so sb ss? ss?}", "before", diff->before->digest, "after",
@@ -308,7 +308,7 @@ static int compare(const struct arguments *arguments, struct diff *diff)
 	if (plan_compare(diff->before, diff->after, &diff->change))
 		return command_fail(arguments, EXIT_FAILED, "out of memory");
 	for (uint32_t i = 0; i < diff->change.stream_count; i++)
-		diff->counts[diff->change.streams[i].fate]++;
+		diff->counts[diff->change.streams[i].kind]++;
 	if (option_given(arguments, "json"))
 		return finish_with_json(arguments, diff_json(diff));
 	print_diff(diff);

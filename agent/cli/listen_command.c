@@ -80,7 +80,7 @@ static void take_reserved_slot(struct gh2_listener *listener, int64_t arrival_ns
 	struct gh2_period slot = { 0 };
 
 	gh2_listener_slot(listener, arrival_ns, &slot);
-	period->slot_ns = slot.slot_ns;
+	period->slot_start_ns = slot.slot_start_ns;
 	period->slot_end_ns = slot.slot_end_ns;
 }
 
@@ -102,7 +102,7 @@ static bool receive(const struct listen *listen, struct receiver *receiver)
 		return length != -EAGAIN;
 	is_ours = length >= PAYLOAD_NUMBER_BYTES &&
 		  !gh2_listener_period(receiver->listener, (int64_t)be64toh(number), &period) &&
-		  llabs(period.slot_ns - arrival.time_ns) < PLAUSIBLE_NS;
+		  llabs(period.slot_start_ns - arrival.time_ns) < PLAUSIBLE_NS;
 	if (is_ours && period.interval_ns)
 		take_reserved_slot(receiver->listener, arrival.time_ns, &period);
 	reception_add(reception, is_ours ? &period : NULL, arrival.time_ns);

@@ -85,18 +85,18 @@ static int add_change(struct table *table, const struct plan_summary *summary)
 {
 	uint32_t counts[STREAM_ALTERED + 1] = { 0 };
 	struct plan_change change;
-	struct text fates = { 0 };
+	struct text kinds = { 0 };
 	int error = plan_list_changes(summary->earlier, summary->plan, &change);
 
 	for (uint32_t i = 0; !error && i < change.stream_count; i++)
-		counts[change.streams[i].fate]++;
-	for (enum stream_fate fate = STREAM_UNTOUCHED; fate <= STREAM_ALTERED; fate++)
-		if (counts[fate] || fate == STREAM_UNTOUCHED)
-			text_printf(&fates, "%s%u %s", fates.length ? ", " : "", counts[fate],
-				    stream_fate_name(fate));
+		counts[change.streams[i].kind]++;
+	for (enum stream_change_kind kind = STREAM_UNTOUCHED; kind <= STREAM_ALTERED; kind++)
+		if (counts[kind] || kind == STREAM_UNTOUCHED)
+			text_printf(&kinds, "%s%u %s", kinds.length ? ", " : "", counts[kind],
+				    stream_change_kind_name(kind));
 	if (!error) {
 		table_cell(table, "Change");
-		table_cell(table, "%s (gh2 diff lists them)", text_string(&fates));
+		table_cell(table, "%s (gh2 diff lists them)", text_string(&kinds));
 		table_cell(table, "Changeover");
 		if (change.interruption)
 			table_toned_cell(table, TONE_BAD, "interrupts: %s", change.interruption);
@@ -106,7 +106,7 @@ static int add_change(struct table *table, const struct plan_summary *summary)
 			table_toned_cell(table, TONE_WARNING,
 					 "all nodes must change at one moment (gh2 apply --at)");
 	}
-	text_release(&fates);
+	text_release(&kinds);
 	plan_change_release(&change);
 	return error;
 }

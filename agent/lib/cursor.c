@@ -4,74 +4,75 @@
 
 #include "core/base/arith.h"
 
-void appointment_set_launches(const struct reader *reader, struct appointment *appointment)
+void timed_period_set_launches(const struct page_reader *reader, struct timed_period *timed_period)
 {
-	const struct term *term = appointment->term;
-	struct gh2_period *period = &appointment->period;
+	const struct stream_schedule *schedule = timed_period->schedule;
+	struct gh2_period *period = &timed_period->period;
 
-	appointment->parity = period->slot_ns / term->slot_ns & 1;
-	appointment->has_port = false;
+	timed_period->parity = period->slot_start_ns / schedule->slot_ns & 1;
+	timed_period->has_port = false;
 	period->send_by_ns = period->slot_end_ns;
-	for (uint32_t i = 0; i < term->port_count; i++) {
-		if (!term->ports[i].ifindex)
+	for (uint32_t i = 0; i < schedule->port_count; i++) {
+		if (!schedule->ports[i].ifindex)
 			continue;
-		appointment->has_port = true;
-		appointment->launch_ns[i] =
-			reader_launch_ns(reader, term, &term->ports[i], period->slot_ns);
-		period->send_by_ns = min64(period->send_by_ns,
-					   appointment->launch_ns[i] - term->ports[i].delta_ns);
+		timed_period->has_port = true;
+		timed_period->launch_ns[i] = page_reader_launch_ns(
+			reader, schedule, &schedule->ports[i], period->slot_start_ns);
+		period->send_by_ns = min64(period->send_by_ns, timed_period->launch_ns[i] -
+								       schedule->ports[i].delta_ns);
 	}
 }
 
-static bool find_in_term(struct cursor *cursor, const struct term *term)
+static bool find_in_schedule(struct cursor *cursor, const struct stream_schedule *schedule)
 {
-	const struct last_sent *last = &cursor->tally->last;
+	const struct last_sent *last = &cursor->counters_file->last;
 	struct gh2_period *period = &cursor->next.period;
-	int64_t from_ns = term->from_ns;
+	int64_t from_ns = schedule->from_ns;
 	int64_t number;
 
-	if (term->period_ns <= 0)
+	if (schedule->period_ns <= 0)
 		return false;
-	if (term_is_asynchronous(term)) {
-		number = ceil_div(max64(cursor->earliest_release_ns, from_ns), term->period_ns);
-		reader_period(&cursor->reader, term, number, period);
-		return period->slot_ns < term->until_ns;
+	if (schedule_is_asynchronous(schedule)) {
+		number = ceil_div(max64(cursor->earliest_release_ns, from_ns), schedule->period_ns);
+		page_reader_period(&cursor->reader, schedule, number, period);
+		return period->slot_start_ns < schedule->until_ns;
 	}
-	number = ceil_div(cursor->earliest_release_ns - term->phase_ns, term->period_ns);
+	number = ceil_div(cursor->earliest_release_ns - schedule->phase_ns, schedule->period_ns);
 	if (last->clock_epoch_ns == cursor->epoch_ns) {
-		from_ns = max64(from_ns, last->slot_ns + 1);
-		if (last->period_ns == term->period_ns)
+		from_ns = max64(from_ns, last->slot_start_ns + 1);
+		if (last->period_ns == schedule->period_ns)
 			number = max64(number, last->number + 1);
 	}
-	number = max64(number,
-		       ceil_div(from_ns - term->latest_send_slot * term->slot_ns, term->period_ns));
-	reader_period(&cursor->reader, term, number, period);
+	number = max64(number, ceil_div(from_ns - schedule->latest_send_slot * schedule->slot_ns,
+					schedule->period_ns));
+	page_reader_period(&cursor->reader, schedule, number, period);
 	/* Send slots differ by less than a period, so one step is enough. */
-	if (period->slot_ns < from_ns)
-		reader_period(&cursor->reader, term, number + 1, period);
-	return period->slot_ns < term->until_ns;
+	if (period->slot_start_ns < from_ns)
+		page_reader_period(&cursor->reader, schedule, number + 1, period);
+	return period->slot_start_ns < schedule->until_ns;
 }
 
 static void find_next(struct cursor *cursor)
 {
 	const struct timetable *table = &cursor->reader.table;
-	const struct term *term = NULL;
+	const struct stream_schedule *schedule = NULL;
 
-	for (uint32_t i = 0; !term && i < table->term_count; i++)
-		if (find_in_term(cursor, &table->terms[i]))
-			term = &table->terms[i];
-	cursor->next.term = term;
-	if (!term)
+	for (uint32_t i = 0; !schedule && i < table->schedule_count; i++)
+		if (find_in_schedule(cursor, &table->schedules[i]))
+			schedule = &table->schedules[i];
+	cursor->next.schedule = schedule;
+	if (!schedule)
 		return;
-	appointment_set_launches(&cursor->reader, &cursor->next);
+	timed_period_set_launches(&cursor->reader, &cursor->next);
 	/* Such a period only paces a program that has no clock of its own. */
-	if (term_is_asynchronous(term))
+	if (schedule_is_asynchronous(schedule))
 		cursor->next.period.send_by_ns = cursor->next.period.slot_end_ns - 1;
-	cursor->parity_step = term->period_ns / term->slot_ns & 1;
-	cursor->repeats_until_ns = term->port_count == 1 && !term_is_asynchronous(term) &&
-						   reader_periods_are_alike(&cursor->reader, term)
-					   ? term->until_ns - term->period_ns
-					   : INT64_MIN;
+	cursor->parity_step = schedule->period_ns / schedule->slot_ns & 1;
+	cursor->repeats_until_ns =
+		schedule->port_count == 1 && !schedule_is_asynchronous(schedule) &&
+				page_reader_periods_are_alike(&cursor->reader, schedule)
+			? schedule->until_ns - schedule->period_ns
+			: INT64_MIN;
 }
 
 /* A period that was announced stays due under a new timetable if that keeps it in its slot. */
@@ -80,17 +81,19 @@ static void carry_over_due(struct cursor *cursor)
 	const struct timetable *table = &cursor->reader.table;
 	struct gh2_period before = cursor->due.period, *after = &cursor->due.period;
 
-	cursor->due.term = NULL;
-	for (const struct term *term = table->terms; term < table->terms + table->term_count;
-	     term++) {
-		if (before.slot_ns < term->from_ns || before.slot_ns >= term->until_ns ||
-		    term_is_asynchronous(term))
+	cursor->due.schedule = NULL;
+	for (const struct stream_schedule *schedule = table->schedules;
+	     schedule < table->schedules + table->schedule_count; schedule++) {
+		if (before.slot_start_ns < schedule->from_ns ||
+		    before.slot_start_ns >= schedule->until_ns ||
+		    schedule_is_asynchronous(schedule))
 			continue;
-		reader_period(&cursor->reader, term, before.release_ns / term->period_ns, after);
-		if (after->slot_ns != before.slot_ns || after->number != before.number)
+		page_reader_period(&cursor->reader, schedule,
+				   before.release_ns / schedule->period_ns, after);
+		if (after->slot_start_ns != before.slot_start_ns || after->number != before.number)
 			break;
-		cursor->due.term = term;
-		appointment_set_launches(&cursor->reader, &cursor->due);
+		cursor->due.schedule = schedule;
+		timed_period_set_launches(&cursor->reader, &cursor->due);
 		return;
 	}
 	*after = before;
@@ -101,12 +104,13 @@ static void start_over(struct cursor *cursor, const struct moment *now)
 	if (now->epoch_ns != cursor->epoch_ns)
 		cursor_start(cursor, now);
 	/* Repeats if the agent wrote again while the lists were being read. */
-	while (reader_refresh(&cursor->reader)) {
-		int64_t pending_ns = cursor->next.term ? cursor->next.period.release_ns : INT64_MAX;
+	while (page_reader_refresh(&cursor->reader)) {
+		int64_t pending_ns =
+			cursor->next.schedule ? cursor->next.period.release_ns : INT64_MAX;
 
 		cursor->earliest_release_ns =
 			max64(cursor->earliest_release_ns, min64(now->tai_ns, pending_ns));
-		if (cursor->due.term)
+		if (cursor->due.schedule)
 			carry_over_due(cursor);
 		find_next(cursor);
 	}
@@ -114,7 +118,7 @@ static void start_over(struct cursor *cursor, const struct moment *now)
 
 static inline void catch_up(struct cursor *cursor, const struct moment *now)
 {
-	if (now->epoch_ns != cursor->epoch_ns || !reader_is_current(&cursor->reader))
+	if (now->epoch_ns != cursor->epoch_ns || !page_reader_is_current(&cursor->reader))
 		start_over(cursor, now);
 }
 
@@ -122,26 +126,26 @@ void cursor_start(struct cursor *cursor, const struct moment *now)
 {
 	cursor->epoch_ns = now->epoch_ns;
 	cursor->earliest_release_ns = now->tai_ns;
-	cursor->due.term = NULL;
+	cursor->due.schedule = NULL;
 	find_next(cursor);
-	if (cursor->next.term)
-		cursor->is_asynchronous = term_is_asynchronous(cursor->next.term);
+	if (cursor->next.schedule)
+		cursor->is_asynchronous = schedule_is_asynchronous(cursor->next.schedule);
 }
 
 enum permission cursor_permission_for(const struct cursor *cursor,
-				      const struct appointment *appointment,
+				      const struct timed_period *timed_period,
 				      const struct moment *now)
 {
 	const struct stream_page *page = cursor->reader.page;
 	int64_t until_ns = atomic_load(&page->lease_until_ns);
 
-	if (!appointment->term)
+	if (!timed_period->schedule)
 		return cursor->reader.table.is_final ? STREAM_GONE : SILENCED_BY_AGENT;
 	if (now->monotonic_ns >= until_ns)
 		return until_ns ? LEASE_RAN_OUT : SILENCED_BY_AGENT;
 	if (atomic_load(&page->clock_epoch_ns) != now->epoch_ns)
 		return CLOCK_WAS_SET;
-	return appointment->has_port ? SENDING_ALLOWED : SILENCED_BY_AGENT;
+	return timed_period->has_port ? SENDING_ALLOWED : SILENCED_BY_AGENT;
 }
 
 enum permission cursor_permission(struct cursor *cursor, const struct moment *now)
@@ -153,41 +157,41 @@ enum permission cursor_permission(struct cursor *cursor, const struct moment *no
 /* Passes the next period, and all that are released before that time. Returns their frames. */
 static uint64_t pass_periods(struct cursor *cursor, int64_t before_ns)
 {
-	const struct term *term = cursor->next.term;
+	const struct stream_schedule *schedule = cursor->next.schedule;
 	int64_t release_ns = cursor->next.period.release_ns;
-	int64_t periods = max64(1, ceil_div(before_ns - release_ns, term->period_ns));
+	int64_t periods = max64(1, ceil_div(before_ns - release_ns, schedule->period_ns));
 
-	cursor->earliest_release_ns = release_ns + (periods - 1) * term->period_ns + 1;
+	cursor->earliest_release_ns = release_ns + (periods - 1) * schedule->period_ns + 1;
 	find_next(cursor);
-	return (uint64_t)periods * term->frames;
+	return (uint64_t)periods * schedule->frames;
 }
 
 int cursor_search(struct cursor *cursor, const struct moment *now)
 {
-	struct gh2_counters *counters = &cursor->tally->counters;
+	struct gh2_counters *counters = &cursor->counters_file->counters;
 
 	for (;;) {
 		enum permission permission = cursor_permission(cursor, now);
-		const struct term *term = cursor->next.term;
+		const struct stream_schedule *schedule = cursor->next.schedule;
 
 		if (permission == STREAM_GONE)
 			return -EIDRM;
-		if (!term || cursor->next.period.release_ns > now->tai_ns)
+		if (!schedule || cursor->next.period.release_ns > now->tai_ns)
 			return permission == SENDING_ALLOWED ? -EAGAIN : -ENETDOWN;
 		if (permission != SENDING_ALLOWED) {
 			counters->silenced += pass_periods(cursor, now->tai_ns);
 		} else if (cursor->next.period.send_by_ns < now->tai_ns) {
 			int64_t longest_ns =
-				term_is_asynchronous(term)
-					? term->period_ns
-					: (term->latest_send_slot + 1) * term->slot_ns -
-						  term->phase_ns;
+				schedule_is_asynchronous(schedule)
+					? schedule->period_ns
+					: (schedule->latest_send_slot + 1) * schedule->slot_ns -
+						  schedule->phase_ns;
 
 			counters->late += pass_periods(cursor, now->tai_ns - longest_ns);
 		} else {
 			cursor_make_due(cursor);
 			/* No frame goes into such a period, which has no slot. */
-			if (term_is_asynchronous(term))
+			if (schedule_is_asynchronous(schedule))
 				cursor->frames_used = cursor->due.period.frames;
 			find_next(cursor);
 			return 0;
@@ -197,10 +201,10 @@ int cursor_search(struct cursor *cursor, const struct moment *now)
 
 static bool is_late(const struct cursor *cursor, const struct moment *now)
 {
-	const struct appointment *due = &cursor->due;
+	const struct timed_period *due = &cursor->due;
 
-	for (uint32_t i = 0; i < due->term->port_count; i++) {
-		const struct term_port *port = &due->term->ports[i];
+	for (uint32_t i = 0; i < due->schedule->port_count; i++) {
+		const struct schedule_port *port = &due->schedule->ports[i];
 
 		if (port->ifindex && now->tai_ns > due->launch_ns[i] - port->delta_ns +
 							   cursor->frames_used * port->frame_ns)
@@ -209,25 +213,25 @@ static bool is_late(const struct cursor *cursor, const struct moment *now)
 	return false;
 }
 
-/* Across a change of kind, a period that is due before its term begins is still served. */
+/* Across a change of kind, a period that is due before its schedule begins is still served. */
 static bool takes_places(struct cursor *cursor, const struct moment *now)
 {
 	const struct timetable *table = &cursor->reader.table;
-	const struct appointment *due = &cursor->due;
+	const struct timed_period *due = &cursor->due;
 
-	if (table->term_count)
-		cursor->is_asynchronous =
-			term_is_asynchronous(&table->terms[table->term_count > 1 &&
-							   table->terms[1].from_ns <= now->tai_ns]);
-	if (due->term && now->tai_ns < due->period.slot_end_ns)
-		return term_is_asynchronous(due->term);
+	if (table->schedule_count)
+		cursor->is_asynchronous = schedule_is_asynchronous(
+			&table->schedules[table->schedule_count > 1 &&
+					  table->schedules[1].from_ns <= now->tai_ns]);
+	if (due->schedule && now->tai_ns < due->period.slot_end_ns)
+		return schedule_is_asynchronous(due->schedule);
 	return cursor->is_asynchronous;
 }
 
 int cursor_check_frame(struct cursor *cursor, const struct moment *now, size_t length)
 {
-	struct gh2_counters *counters = &cursor->tally->counters;
-	const struct appointment *due = &cursor->due;
+	struct gh2_counters *counters = &cursor->counters_file->counters;
+	const struct timed_period *due = &cursor->due;
 
 	catch_up(cursor, now);
 	if (takes_places(cursor, now))

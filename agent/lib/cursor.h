@@ -5,7 +5,7 @@
 #ifndef AGENT_LIB_CURSOR_H
 #define AGENT_LIB_CURSOR_H
 
-#include "agent/lib/reader.h"
+#include "agent/lib/page_reader.h"
 
 struct moment {
 	int64_t tai_ns, monotonic_ns;
@@ -13,34 +13,35 @@ struct moment {
 };
 
 /* A period, with its launch times. */
-struct appointment {
-	const struct term *term; /* NULL if there is none */
-	uint32_t parity;	 /* of its slot */
-	bool has_port;		 /* one that may be used */
+struct timed_period {
+	const struct stream_schedule *schedule; /* NULL if there is none */
+	uint32_t parity;			/* of its slot */
+	bool has_port;				/* one that may be used */
 	struct gh2_period period;
-	int64_t launch_ns[TERM_MAX_PORTS];
+	int64_t launch_ns[SCHEDULE_MAX_PORTS];
 };
 
 struct cursor {
-	struct reader reader;
-	struct tally *tally;
+	struct page_reader reader;
+	struct counters_file *counters_file;
 	int64_t epoch_ns;
 	int64_t earliest_release_ns; /* of the next period */
-	struct appointment next, due;
-	/* Each later period of the next one's term is the same, a period on, before this slot. */
+	struct timed_period next, due;
+	/* Each later period of the next one's schedule is the same, a period on, before this slot.
+	 */
 	int64_t repeats_until_ns;
 	uint32_t parity_step;
 	uint32_t frames_used; /* of the due period */
-	bool is_asynchronous; /* by the last term that was in force */
+	bool is_asynchronous; /* by the last schedule that was in force */
 	/* The reserved slot that this sender last used, and how many of its places. */
-	int64_t used_slot_ns;
+	int64_t used_slot_start_ns;
 	uint32_t used_places;
 };
 
 /* From cursor_take_frame(): the stream is asynchronous, so ask place_take() instead. */
 #define CURSOR_TAKES_PLACES 1
 
-/* With the reader open and the tally set. */
+/* With the reader open and the counters file set. */
 void cursor_start(struct cursor *cursor, const struct moment *now);
 
 /* For the two functions below, whenever anything is out of the ordinary. */
@@ -50,14 +51,14 @@ int cursor_check_frame(struct cursor *cursor, const struct moment *now, size_t l
 /* The ordinary case: the timetable and the clock are as they were, the lease holds, there is time.
  */
 static inline bool cursor_is_on_time(const struct cursor *cursor,
-				     const struct appointment *appointment,
+				     const struct timed_period *timed_period,
 				     const struct moment *now)
 {
 	const struct stream_page *page = cursor->reader.page;
 
-	return appointment->term && appointment->has_port &&
-	       now->tai_ns <= appointment->period.send_by_ns && now->epoch_ns == cursor->epoch_ns &&
-	       reader_is_current(&cursor->reader) &&
+	return timed_period->schedule && timed_period->has_port &&
+	       now->tai_ns <= timed_period->period.send_by_ns &&
+	       now->epoch_ns == cursor->epoch_ns && page_reader_is_current(&cursor->reader) &&
 	       now->monotonic_ns < atomic_load(&page->lease_until_ns) &&
 	       now->epoch_ns == atomic_load(&page->clock_epoch_ns);
 }
@@ -75,18 +76,18 @@ static inline void cursor_make_due(struct cursor *cursor)
  */
 static inline int cursor_advance(struct cursor *cursor, const struct moment *now)
 {
-	struct appointment *next = &cursor->next;
+	struct timed_period *next = &cursor->next;
 	int64_t period_ns;
 
 	if (!cursor_is_on_time(cursor, next, now) || next->period.release_ns > now->tai_ns ||
-	    next->period.slot_ns >= cursor->repeats_until_ns)
+	    next->period.slot_start_ns >= cursor->repeats_until_ns)
 		return cursor_search(cursor, now);
 	cursor_make_due(cursor);
-	period_ns = next->term->period_ns;
+	period_ns = next->schedule->period_ns;
 	next->parity ^= cursor->parity_step;
 	next->period.number++;
 	next->period.release_ns += period_ns;
-	next->period.slot_ns += period_ns;
+	next->period.slot_start_ns += period_ns;
 	next->period.slot_end_ns += period_ns;
 	next->period.send_by_ns += period_ns;
 	next->launch_ns[0] += period_ns;
@@ -96,7 +97,7 @@ static inline int cursor_advance(struct cursor *cursor, const struct moment *now
 /* Takes one frame of the due period, or refuses as gh2_talker_send() does and counts why. */
 static inline int cursor_take_frame(struct cursor *cursor, const struct moment *now, size_t length)
 {
-	const struct appointment *due = &cursor->due;
+	const struct timed_period *due = &cursor->due;
 
 	if (!cursor_is_on_time(cursor, due, now) || cursor->frames_used >= due->period.frames ||
 	    length > due->period.max_payload) {
@@ -106,8 +107,9 @@ static inline int cursor_take_frame(struct cursor *cursor, const struct moment *
 			return error;
 	}
 	cursor->frames_used++;
-	cursor->tally->last = (struct last_sent){ cursor->epoch_ns, due->term->period_ns,
-						  due->period.number, due->period.slot_ns };
+	cursor->counters_file->last =
+		(struct last_sent){ cursor->epoch_ns, due->schedule->period_ns, due->period.number,
+				    due->period.slot_start_ns };
 	return 0;
 }
 
@@ -122,7 +124,7 @@ enum permission {
 enum permission cursor_permission(struct cursor *cursor, const struct moment *now);
 /* The same for any appointment in the cursor's present timetable. */
 enum permission cursor_permission_for(const struct cursor *cursor,
-				      const struct appointment *appointment,
+				      const struct timed_period *timed_period,
 				      const struct moment *now);
 
 static inline int refuse(uint64_t *counter, int error)
@@ -131,7 +133,7 @@ static inline int refuse(uint64_t *counter, int error)
 	return error;
 }
 
-/* Completes an appointment that has its term and its slot. */
-void appointment_set_launches(const struct reader *reader, struct appointment *appointment);
+/* Completes an appointment that has its schedule and its slot. */
+void timed_period_set_launches(const struct page_reader *reader, struct timed_period *timed_period);
 
 #endif

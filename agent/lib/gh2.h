@@ -31,16 +31,19 @@ struct gh2_listener;
 
 /* One period of a stream. */
 struct gh2_period {
-	int64_t number;	     /* k: periods since the epoch, the same on every host */
-	int64_t release_ns;  /* when its talker is woken */
-	int64_t slot_ns;     /* the start of its slot on this node's link */
+	int64_t number;	    /* k: periods since the epoch, the same on every host */
+	int64_t release_ns; /* when its talker is woken */
+	__extension__ union {
+		int64_t slot_start_ns; /* of its slot on this node's link */
+		int64_t slot_ns;       /* the same, by its first name */
+	};
 	int64_t slot_end_ns; /* the start of the next slot */
 	int64_t send_by_ns;  /* talkers: the last moment to send its first frame */
 	uint32_t frames;     /* how many it may hold */
 	uint32_t max_payload;
 	/*
 	 * Between an asynchronous stream's reserved slots; else 0. Such a stream's period has no
-	 * one slot: slot_ns and slot_end_ns are then the period's own start and end.
+	 * one slot: slot_start_ns and slot_end_ns are then the period's own start and end.
 	 */
 	int64_t interval_ns;
 	int64_t reserved[3];

@@ -11,7 +11,7 @@
 /* Frames of one parity, for one sendmmsg(). */
 struct batch {
 	struct gh2_frame *sources[BATCH_FRAMES];
-	struct tally *tallies[BATCH_FRAMES];
+	struct counters_file *counters_files[BATCH_FRAMES];
 	struct mmsghdr headers[BATCH_FRAMES];
 	struct txtime_message messages[BATCH_FRAMES];
 	struct frame frames[BATCH_FRAMES];
@@ -152,8 +152,8 @@ static int collect(struct gh2_group *group, const struct moment now)
 			continue;
 		cursor = &group->talkers[i]->cursor;
 		result = cursor_advance(cursor, &now);
-		looks_ns[i] = cursor->next.term ? cursor->next.period.release_ns - now.epoch_ns
-						: STOPPED - 1;
+		looks_ns[i] = cursor->next.schedule ? cursor->next.period.release_ns - now.epoch_ns
+						    : STOPPED - 1;
 		if (!result) {
 			group->is_silent[i] = false;
 			*due++ = (struct gh2_due){ i, 0, &cursor->due.period };
@@ -215,7 +215,7 @@ static int flush(struct gh2_group *group, unsigned int count, uint32_t parity,
 		struct gh2_frame *frame;
 
 		for (unsigned int end = done + (unsigned int)max64(sent, 0); done < end; done++)
-			batch->tallies[done]->counters.sent++;
+			batch->counters_files[done]->counters.sent++;
 		if (done == count)
 			break;
 		/* It does not say why it stopped, and the socket may only be full of others'
@@ -233,15 +233,15 @@ static int flush(struct gh2_group *group, unsigned int count, uint32_t parity,
 static void add_to_batch(struct batch *batch, unsigned int index, const struct gh2_talker *talker,
 			 struct gh2_frame *source)
 {
-	const struct term *term = talker->cursor.due.term;
+	const struct stream_schedule *schedule = talker->cursor.due.schedule;
 	struct frame *frame = &batch->frames[index];
 
 	batch->sources[index] = source;
-	batch->tallies[index] = talker->cursor.tally;
-	memcpy(frame->source, term->ports[0].mac, ETH_ALEN);
+	batch->counters_files[index] = talker->cursor.counters_file;
+	memcpy(frame->source, schedule->ports[0].mac, ETH_ALEN);
 	txtime_message_aim(&batch->messages[index], frame_length(source->length),
-			   term->ports[0].ifindex, talker_launch_ns(talker, 0));
-	frame_build(frame, term, source->payload, source->length);
+			   schedule->ports[0].ifindex, talker_launch_ns(talker, 0));
+	frame_build(frame, schedule, source->payload, source->length);
 }
 
 /*
@@ -277,7 +277,7 @@ static int send_round(struct gh2_group *group, struct gh2_frame *frames, size_t 
 			group->has_unplaced |= frame->result == CURSOR_TAKES_PLACES;
 			continue;
 		}
-		if (talker->cursor.due.term->port_count > 1) {
+		if (talker->cursor.due.schedule->port_count > 1) {
 			frame->result =
 				talker_transmit(talker, frame->payload, frame->length, &now);
 			sent += !frame->result;

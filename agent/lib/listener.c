@@ -11,13 +11,13 @@
 #include <unistd.h>
 
 #include "agent/lib/clock.h"
-#include "agent/lib/reader.h"
+#include "agent/lib/page_reader.h"
 
 /* A NIC's stamp that is further than this from the kernel's comes from a clock nobody steers. */
 #define HARDWARE_STAMP_TRUST_NS (5 * NS_PER_MS)
 
 struct gh2_listener {
-	struct reader reader;
+	struct page_reader reader;
 	int socket, news;
 	int events; /* of both */
 	/* All that the socket's filter passes. */
@@ -36,15 +36,15 @@ static bool set_up(struct gh2_listener *listener, const char *stream)
 {
 	struct message reply;
 
-	if (!reader_open(&listener->reader, "listen", stream, FD_SOCKET + 1, &reply))
+	if (!page_reader_open(&listener->reader, "listen", stream, FD_SOCKET + 1, &reply))
 		return false;
 	listener->socket = reply.fds[FD_SOCKET];
 	listener->news = reply.fd_count > FD_NEWS ? reply.fds[FD_NEWS] : -1;
 	reply.fds[FD_SOCKET] = reply.fds[FD_NEWS] = -1;
 	message_close_fds(&reply);
-	memcpy(listener->mac, listener->reader.table.terms[0].mac, ETH_ALEN);
-	listener->vlan = listener->reader.table.terms[0].vlan_tag & TAG_VLAN_MASK;
-	listener->ethertype = listener->reader.table.terms[0].ethertype;
+	memcpy(listener->mac, listener->reader.table.schedules[0].mac, ETH_ALEN);
+	listener->vlan = listener->reader.table.schedules[0].vlan_tag & TAG_VLAN_MASK;
+	listener->ethertype = listener->reader.table.schedules[0].ethertype;
 	listener->events = epoll_create1(EPOLL_CLOEXEC);
 	if (listener->events >= 0 && !watch(listener, listener->socket, EPOLLIN) &&
 	    (listener->news < 0 || !watch(listener, listener->news, EPOLLET)))
@@ -81,7 +81,7 @@ void gh2_listener_close(struct gh2_listener *listener)
 		close(listener->news);
 	if (listener->socket >= 0)
 		close(listener->socket);
-	reader_close(&listener->reader);
+	page_reader_close(&listener->reader);
 	free(listener);
 }
 
@@ -105,10 +105,10 @@ static bool take_news(const struct gh2_listener *listener)
 static bool is_planned(const struct timetable *table, const struct sockaddr_ll *from,
 		       const struct ethhdr *frame)
 {
-	for (const struct term *term = table->terms; term < table->terms + table->term_count;
-	     term++)
-		if (term->ports[0].ifindex == from->sll_ifindex &&
-		    term->ethertype == be16toh(frame->h_proto))
+	for (const struct stream_schedule *schedule = table->schedules;
+	     schedule < table->schedules + table->schedule_count; schedule++)
+		if (schedule->ports[0].ifindex == from->sll_ifindex &&
+		    schedule->ethertype == be16toh(frame->h_proto))
 			return true;
 	return false;
 }
@@ -173,16 +173,16 @@ int gh2_listener_receive(struct gh2_listener *listener, void *payload, size_t si
 		int64_t left_ns;
 		int result;
 
-		reader_refresh(&listener->reader);
+		page_reader_refresh(&listener->reader);
 		result = receive_now(listener, (struct iovec){ payload, size }, arrival);
 		if (result != -EAGAIN)
 			return result;
-		if (!table->term_count && table->is_final)
+		if (!table->schedule_count && table->is_final)
 			return -EIDRM;
-		if (table->term_count &&
-		    (memcmp(table->terms[0].mac, listener->mac, ETH_ALEN) != 0 ||
-		     (table->terms[0].vlan_tag & TAG_VLAN_MASK) != listener->vlan ||
-		     table->terms[0].ethertype != listener->ethertype))
+		if (table->schedule_count &&
+		    (memcmp(table->schedules[0].mac, listener->mac, ETH_ALEN) != 0 ||
+		     (table->schedules[0].vlan_tag & TAG_VLAN_MASK) != listener->vlan ||
+		     table->schedules[0].ethertype != listener->ethertype))
 			return -ESTALE;
 		left_ns = give_up_ns - clock_ns(CLOCK_MONOTONIC);
 		if (left_ns <= 0 && take_news(listener))
@@ -197,41 +197,43 @@ int gh2_listener_receive(struct gh2_listener *listener, void *payload, size_t si
 
 int gh2_listener_period(struct gh2_listener *listener, int64_t number, struct gh2_period *period)
 {
-	struct reader *reader = &listener->reader;
+	struct page_reader *reader = &listener->reader;
 
 	do {
-		const struct term *term = reader->table.terms;
+		const struct stream_schedule *schedule = reader->table.schedules;
 
-		reader_refresh(reader);
-		if (!reader->table.term_count)
+		page_reader_refresh(reader);
+		if (!reader->table.schedule_count)
 			return -EIDRM;
-		for (;; term++) {
-			if (number < 0 || number > INT64_MAX / 2 / term->period_ns)
+		for (;; schedule++) {
+			if (number < 0 || number > INT64_MAX / 2 / schedule->period_ns)
 				return -ERANGE;
-			reader_period(reader, term, number, period);
-			if (period->slot_ns - term->depth * term->slot_ns < term->until_ns ||
-			    term + 1 == reader->table.terms + reader->table.term_count)
+			page_reader_period(reader, schedule, number, period);
+			if (period->slot_start_ns - schedule->depth * schedule->slot_ns <
+				    schedule->until_ns ||
+			    schedule + 1 == reader->table.schedules + reader->table.schedule_count)
 				break;
 		}
-	} while (!reader_is_current(reader));
+	} while (!page_reader_is_current(reader));
 	return 0;
 }
 
 int gh2_listener_slot(struct gh2_listener *listener, int64_t time_ns, struct gh2_period *slot)
 {
-	struct reader *reader = &listener->reader;
+	struct page_reader *reader = &listener->reader;
 
 	if (time_ns < 0 || time_ns > INT64_MAX / 2)
 		return -ERANGE;
 	do {
-		const struct term *term = reader->table.terms;
+		const struct stream_schedule *schedule = reader->table.schedules;
 
-		reader_refresh(reader);
-		if (!reader->table.term_count)
+		page_reader_refresh(reader);
+		if (!reader->table.schedule_count)
 			return -EIDRM;
-		term += reader->table.term_count > 1 &&
-			time_ns - term[1].depth * term[1].slot_ns >= term[1].from_ns;
-		reader_slot_by(reader, term, time_ns, slot);
-	} while (!reader_is_current(reader));
+		schedule +=
+			reader->table.schedule_count > 1 &&
+			time_ns - schedule[1].depth * schedule[1].slot_ns >= schedule[1].from_ns;
+		page_reader_slot_by(reader, schedule, time_ns, slot);
+	} while (!page_reader_is_current(reader));
 	return 0;
 }

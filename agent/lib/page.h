@@ -5,7 +5,8 @@
  *
  * The page is the agent's to write: a lease, then timetables. A new timetable is written beside
  * the current one and takes over by a single store, so a killed agent leaves a whole one.
- * The tally is the talker's to write, and whoever holds its lock is the stream's one sender.
+ * The counters file is the talker's to write, and whoever holds its lock is the stream's one
+ * sender.
  */
 #ifndef AGENT_LIB_PAGE_H
 #define AGENT_LIB_PAGE_H
@@ -22,8 +23,8 @@
 /* Readers map this much; the file grows into it and never shrinks. */
 #define PAGE_MAX_BYTES (1024 * 1024)
 #define PAGE_REASON_BYTES 320
-#define TERM_MAX_PORTS 8
-#define TERM_NO_PERIOD (INT64_C(1) << 62)
+#define SCHEDULE_MAX_PORTS 8
+#define SCHEDULE_NO_PERIOD (INT64_C(1) << 62)
 #define TAG_VLAN_MASK 0xfffU
 /* A sleeping application looks at its page at least this often. */
 #define PAGE_RECHECK_NS INT64_C(20000000)
@@ -41,7 +42,7 @@ struct stream_page {
 	uint64_t reserved[8];
 };
 
-struct term_port {
+struct schedule_port {
 	int32_t ifindex; /* 0 while it must not be used */
 	uint8_t mac[6];
 	uint8_t reserved[6];
@@ -51,17 +52,18 @@ struct term_port {
 };
 
 /*
- * An asynchronous stream's; else all 0. On the page the term's own until_ns is 0 and its period_ns
- * is TERM_NO_PERIOD, so that a library which knows nothing of this finds no period to send in.
+ * An asynchronous stream's; else all 0. On the page the schedule's own until_ns is 0 and its
+ * period_ns is TERM_NO_PERIOD, so that a library which knows nothing of this finds no period to
+ * send in.
  */
-struct term_reservation {
+struct schedule_reservation {
 	int64_t until_ns, period_ns;
 	int64_t interval_ns;
 	uint32_t interval_frames, backlog;
 };
 
 /* The stream under one plan, for frames whose slot on the talker's link starts in [from, until). */
-struct term {
+struct stream_schedule {
 	int64_t from_ns, until_ns;
 	int64_t slot_ns, period_ns, phase_ns;
 	int64_t send_slot, latest_send_slot;
@@ -71,49 +73,49 @@ struct term {
 	uint16_t vlan_tag, ethertype;
 	uint8_t mac[6];
 	uint16_t port_count;
-	struct term_reservation reservation;
-	struct term_port ports[TERM_MAX_PORTS];
+	struct schedule_reservation reservation;
+	struct schedule_port ports[SCHEDULE_MAX_PORTS];
 };
 
 struct timetable {
 	uint32_t bytes; /* with its lists */
 	uint32_t reserved;
-	uint32_t term_count;
-	uint32_t is_final; /* after its last term the stream is gone, not waiting */
-	struct term terms[2];
+	uint32_t schedule_count;
+	uint32_t is_final; /* after its last schedule the stream is gone, not waiting */
+	struct stream_schedule schedules[2];
 };
 
-static inline bool term_is_asynchronous(const struct term *term)
+static inline bool schedule_is_asynchronous(const struct stream_schedule *schedule)
 {
-	return term->reservation.interval_ns != 0;
+	return schedule->reservation.interval_ns != 0;
 }
 
-/* For a copy of a term from the page. */
-static inline void term_restore(struct term *term)
+/* For a copy of a schedule from the page. */
+static inline void schedule_restore(struct stream_schedule *schedule)
 {
-	if (!term_is_asynchronous(term))
+	if (!schedule_is_asynchronous(schedule))
 		return;
-	term->until_ns = term->reservation.until_ns;
-	term->period_ns = term->reservation.period_ns;
+	schedule->until_ns = schedule->reservation.until_ns;
+	schedule->period_ns = schedule->reservation.period_ns;
 }
 
 /* How many of an asynchronous stream's frames can be waiting in the kernel, at most. */
-static inline int64_t term_waiting_frames(const struct term *term)
+static inline int64_t schedule_waiting_frames(const struct stream_schedule *schedule)
 {
-	const struct term_reservation *reservation = &term->reservation;
+	const struct schedule_reservation *reservation = &schedule->reservation;
 
-	if (!term_is_asynchronous(term))
+	if (!schedule_is_asynchronous(schedule))
 		return 0;
-	return (int64_t)term->frames + reservation->backlog +
+	return (int64_t)schedule->frames + reservation->backlog +
 	       3 * (int64_t)reservation->interval_frames;
 }
 
 /* The last period or reservation that was sent in, so that the next sender does not repeat it. */
 struct last_sent {
-	int64_t clock_epoch_ns, period_ns, number, slot_ns;
+	int64_t clock_epoch_ns, period_ns, number, slot_start_ns;
 };
 
-struct tally {
+struct counters_file {
 	struct gh2_counters counters;
 	struct last_sent last;
 };

@@ -8,7 +8,7 @@
 #include "agent/lib/cursor.h"
 
 struct place {
-	struct appointment slot;
+	struct timed_period slot;
 	uint32_t index; /* among the stream's frames in that slot */
 };
 

@@ -23,7 +23,7 @@ enum {
 	FD_PAGE,
 	FD_SOCKET,
 	FD_ODD_SOCKET,
-	FD_TALLY
+	FD_COUNTERS
 };
 
 /* A FIFO that hangs up at each new timetable. The first release's agent sends none. */

@@ -42,7 +42,7 @@ static struct moment read_clock_when_due(const struct gh2_talker *talker)
 	const struct gh2_period *due = &talker->cursor.due.period;
 	int64_t tai_ns = clock_ns(CLOCK_TAI), epoch_ns = talker->cursor.epoch_ns;
 
-	if (tai_ns < due->release_ns || tai_ns > due->slot_ns)
+	if (tai_ns < due->release_ns || tai_ns > due->slot_start_ns)
 		return read_clocks(talker);
 	return (struct moment){ tai_ns, tai_ns - epoch_ns, epoch_ns };
 }
@@ -50,11 +50,11 @@ static struct moment read_clock_when_due(const struct gh2_talker *talker)
 /* On CLOCK_MONOTONIC, which runs at the rate of CLOCK_TAI, so that no step is slept out. */
 static int64_t next_look_ns(const struct gh2_talker *talker, const struct moment *now)
 {
-	const struct appointment *next = &talker->cursor.next;
+	const struct timed_period *next = &talker->cursor.next;
 	int64_t look_ns = now->monotonic_ns + PAGE_RECHECK_NS;
 
-	return next->term ? max64(1, min64(look_ns, next->period.release_ns - now->epoch_ns))
-			  : look_ns;
+	return next->schedule ? max64(1, min64(look_ns, next->period.release_ns - now->epoch_ns))
+			      : look_ns;
 }
 
 void timer_set(int timer, int64_t monotonic_ns)
@@ -73,18 +73,18 @@ int sleep_until(int64_t monotonic_ns)
 
 static int set_up(struct gh2_talker *talker)
 {
-	void *tally = mmap(NULL, sizeof(struct tally), PROT_READ | PROT_WRITE,
-			   MAP_SHARED | MAP_POPULATE, talker->reply.fds[FD_TALLY], 0);
+	void *counters_file = mmap(NULL, sizeof(struct counters_file), PROT_READ | PROT_WRITE,
+				   MAP_SHARED | MAP_POPULATE, talker->reply.fds[FD_COUNTERS], 0);
 	struct moment now;
 
-	if (tally == MAP_FAILED)
+	if (counters_file == MAP_FAILED)
 		return errno;
-	talker->cursor.tally = tally;
+	talker->cursor.counters_file = counters_file;
 	frame_init(&talker->frame, &talker->message, &talker->header);
-	/* The mappings keep the two files open, and so keep the tally's lock. */
+	/* The mappings keep the two files open, and so keep the counters file's lock. */
 	close(talker->reply.fds[FD_PAGE]);
-	close(talker->reply.fds[FD_TALLY]);
-	talker->reply.fds[FD_PAGE] = talker->reply.fds[FD_TALLY] = -1;
+	close(talker->reply.fds[FD_COUNTERS]);
+	talker->reply.fds[FD_PAGE] = talker->reply.fds[FD_COUNTERS] = -1;
 	now = read_clocks(talker);
 	cursor_start(&talker->cursor, &now);
 	talker->look_ns = next_look_ns(talker, &now);
@@ -93,7 +93,8 @@ static int set_up(struct gh2_talker *talker)
 
 static bool ask_agent(struct gh2_talker *talker, const char *verb, const char *stream)
 {
-	return reader_open(&talker->cursor.reader, verb, stream, FD_TALLY + 1, &talker->reply);
+	return page_reader_open(&talker->cursor.reader, verb, stream, FD_COUNTERS + 1,
+				&talker->reply);
 }
 
 struct gh2_talker *talker_open(const char *stream)
@@ -143,9 +144,10 @@ static struct gh2_talker *sender_of(struct gh2_talker *talker, const uint8_t *fr
 	for (size_t i = 0; i < talker->peer_count; i++) {
 		const struct timetable *table = &talker->peers[i]->cursor.reader.table;
 
-		for (const struct term *term = table->terms;
-		     term < table->terms + table->term_count; term++)
-			if (term->vlan_tag == ntohs(tag) && !memcmp(term->mac, frame, ETH_ALEN))
+		for (const struct stream_schedule *schedule = table->schedules;
+		     schedule < table->schedules + table->schedule_count; schedule++)
+			if (schedule->vlan_tag == ntohs(tag) &&
+			    !memcmp(schedule->mac, frame, ETH_ALEN))
 				return talker->peers[i];
 	}
 	return talker;
@@ -176,7 +178,7 @@ static bool read_reports(struct gh2_talker *talker, int socket)
 			if (report.ee_origin != SO_EE_ORIGIN_TXTIME)
 				continue;
 			if (report.ee_code == SO_EE_CODE_TXTIME_MISSED)
-				sender_of(talker, frame)->cursor.tally->counters.expired++;
+				sender_of(talker, frame)->cursor.counters_file->counters.expired++;
 			else
 				was_late = true;
 		}
@@ -194,13 +196,13 @@ void gh2_talker_close(struct gh2_talker *talker)
 {
 	if (!talker)
 		return;
-	if (talker->cursor.tally) {
+	if (talker->cursor.counters_file) {
 		talker_read_reports(talker);
-		munmap(talker->cursor.tally, sizeof(struct tally));
+		munmap(talker->cursor.counters_file, sizeof(struct counters_file));
 	}
 	if (talker->timer >= 0)
 		close(talker->timer);
-	reader_close(&talker->cursor.reader);
+	page_reader_close(&talker->cursor.reader);
 	message_close_fds(&talker->reply);
 	free(talker);
 }
@@ -253,7 +255,7 @@ int gh2_talker_fd(struct gh2_talker *talker)
 
 static int count_outcome(struct gh2_talker *talker, int socket, int error)
 {
-	struct gh2_counters *counters = &talker->cursor.tally->counters;
+	struct gh2_counters *counters = &talker->cursor.counters_file->counters;
 
 	if (!error) {
 		counters->sent++;
@@ -276,20 +278,21 @@ int talker_send_message(struct gh2_talker *talker, uint32_t parity, const struct
 }
 
 /* `index` frames of the stream go before this one in that slot. */
-static inline int transmit(struct gh2_talker *talker, const struct appointment *slot,
+static inline int transmit(struct gh2_talker *talker, const struct timed_period *slot,
 			   uint32_t index, const void *payload, size_t length,
 			   const struct moment *now)
 {
-	const struct term *term = slot->term;
+	const struct stream_schedule *schedule = slot->schedule;
 	int socket = talker->reply.fds[FD_SOCKET + slot->parity], error = 0;
 
-	frame_build(&talker->frame, term, payload, length);
-	for (uint32_t i = 0; i < term->port_count; i++) {
-		if (!term->ports[i].ifindex)
+	frame_build(&talker->frame, schedule, payload, length);
+	for (uint32_t i = 0; i < schedule->port_count; i++) {
+		if (!schedule->ports[i].ifindex)
 			continue;
-		memcpy(talker->frame.source, term->ports[i].mac, ETH_ALEN);
-		txtime_message_aim(&talker->message, frame_length(length), term->ports[i].ifindex,
-				   slot->launch_ns[i] + index * term->ports[i].frame_ns);
+		memcpy(talker->frame.source, schedule->ports[i].mac, ETH_ALEN);
+		txtime_message_aim(&talker->message, frame_length(length),
+				   schedule->ports[i].ifindex,
+				   slot->launch_ns[i] + index * schedule->ports[i].frame_ns);
 		if (sendmsg(socket, &talker->header, MSG_DONTWAIT) < 0)
 			error = -errno;
 	}
@@ -317,9 +320,9 @@ int talker_send_in_place(struct gh2_talker *talker, const void *payload, size_t 
 			return error;
 		error = transmit(talker, &place.slot, place.index, payload, length, &now);
 		/* With several ports, some may have taken it. */
-		if (error != -ETIME || tries == PLACE_TRIES || place.slot.term->port_count > 1)
+		if (error != -ETIME || tries == PLACE_TRIES || place.slot.schedule->port_count > 1)
 			return error;
-		talker->cursor.tally->counters.late--;
+		talker->cursor.counters_file->counters.late--;
 	}
 }
 
@@ -359,5 +362,5 @@ void gh2_talker_counters(struct gh2_talker *talker, struct gh2_counters *counter
 	talker_read_reports(talker);
 	if (talker->peers[0] != talker)
 		talker_read_reports(talker->peers[0]);
-	*counters = talker->cursor.tally->counters;
+	*counters = talker->cursor.counters_file->counters;
 }

@@ -64,10 +64,10 @@ int sleep_until(int64_t monotonic_ns);
 /* Of the frame that was just taken from the cursor. */
 static inline int64_t talker_launch_ns(const struct gh2_talker *talker, uint32_t port)
 {
-	const struct appointment *due = &talker->cursor.due;
+	const struct timed_period *due = &talker->cursor.due;
 
 	return due->launch_ns[port] +
-	       (talker->cursor.frames_used - 1) * due->term->ports[port].frame_ns;
+	       (talker->cursor.frames_used - 1) * due->schedule->ports[port].frame_ns;
 }
 
 static inline void talker_count_frames(struct gh2_talker *talker, unsigned int frames,
@@ -96,12 +96,12 @@ static inline size_t frame_length(size_t payload_length)
 }
 
 /* All but the source address. */
-static inline void frame_build(struct frame *frame, const struct term *term, const void *payload,
-			       size_t length)
+static inline void frame_build(struct frame *frame, const struct stream_schedule *schedule,
+			       const void *payload, size_t length)
 {
-	memcpy(frame->destination, term->mac, ETH_ALEN);
-	frame->tag = htons(term->vlan_tag);
-	frame->ethertype = htons(term->ethertype);
+	memcpy(frame->destination, schedule->mac, ETH_ALEN);
+	frame->tag = htons(schedule->vlan_tag);
+	frame->ethertype = htons(schedule->ethertype);
 	if (HEADER_BYTES + length < ETH_ZLEN)
 		memset(frame->payload, 0, ETH_ZLEN - HEADER_BYTES);
 	if (length)

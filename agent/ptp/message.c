@@ -162,7 +162,7 @@ static void read_port_stats(const struct answer *answer)
 	answer->port->syncs_sent = counter(answer, MESSAGE_TYPES + SYNC);
 }
 
-static const struct reader {
+static const struct dataset_decoder {
 	enum ptp_dataset dataset;
 	bool of_a_port;
 	size_t least_bytes;

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "core/base/human.h"
-#include "core/change/fate.h"
+#include "core/change/stream_change.h"
 #include "core/change/lineage.h"
 
 struct comparison {
@@ -66,7 +66,7 @@ static void mark_change(struct comparison *comparison, const struct stream_chang
 	const struct plan *before = comparison->before, *after = comparison->after;
 	bool switches_care;
 
-	if (change->fate == STREAM_UNTOUCHED) {
+	if (change->kind == STREAM_UNTOUCHED) {
 		const struct stream *stream = &after->network->streams[change->after];
 
 		mark_other_listeners(comparison, change);
@@ -76,7 +76,7 @@ static void mark_change(struct comparison *comparison, const struct stream_chang
 		return;
 	}
 	/* A switch goes by a frame's address and the slot that it came in, not by its offset. */
-	switches_care = change->fate != STREAM_MOVED ||
+	switches_care = change->kind != STREAM_MOVED ||
 			memcmp(before->placements[change->before].mac,
 			       after->placements[change->after].mac, MAC_BYTES) != 0;
 	mark_stream(comparison, before, change->before, switches_care);
@@ -106,7 +106,7 @@ static void compare_streams(struct comparison *comparison, struct plan_change *r
 		change->name = order < 0 ? old_streams[i].name : new_streams[j].name;
 		change->before = order <= 0 ? i : NO_INDEX;
 		change->after = order >= 0 ? j : NO_INDEX;
-		change->fate = stream_fate(before, change->before, after, change->after);
+		change->kind = stream_change_kind(before, change->before, after, change->after);
 		mark_change(comparison, change);
 		if (order <= 0)
 			i = next_admitted(before, i + 1);

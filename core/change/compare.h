@@ -4,7 +4,7 @@
 
 #include "core/model/plan.h"
 
-enum stream_fate {
+enum stream_change_kind {
 	STREAM_UNTOUCHED, /* the same frames in the same slots of the same links */
 	STREAM_ADDED,
 	STREAM_REMOVED,
@@ -15,7 +15,7 @@ enum stream_fate {
 
 struct stream_change {
 	const char *name;
-	enum stream_fate fate;
+	enum stream_change_kind kind;
 	uint32_t before, after; /* index in each plan; NO_INDEX where it is not admitted */
 };
 
@@ -31,7 +31,7 @@ struct plan_change {
 };
 
 /* "untouched", "added"... */
-const char *stream_fate_name(enum stream_fate fate);
+const char *stream_change_kind_name(enum stream_change_kind kind);
 
 /*
  * Any two sound plans will do, related or not. Names point into the plans. Returns 0 or -ENOMEM;

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/change/fate.h"
+#include "core/change/stream_change.h"
 #include "core/model/ports.h"
-#include "core/verify/mixture.h"
+#include "core/verify/mixed_plans.h"
 
 static bool retire_hop(const struct plan *plan, uint32_t arc, struct arena *arena,
 		       struct retired_hop *hop)
@@ -52,7 +52,7 @@ static bool is_retired(const struct plan *before, uint32_t index, const struct p
 	const char *name = before->network->streams[index].name;
 
 	return !before->placements[index].rejection &&
-	       stream_fate(before, index, after, plan_find_admitted(after, name)) !=
+	       stream_change_kind(before, index, after, plan_find_admitted(after, name)) !=
 		       STREAM_UNTOUCHED;
 }
 
@@ -129,7 +129,7 @@ int lineage_trace(const struct plan *before, const struct plan *after, struct ar
 	}
 	error = list_retired(before, after, arena, lineage);
 	if (!error)
-		error = mixture_check(after, lineage, hazard);
+		error = mixed_plans_check(after, lineage, hazard);
 	lineage->any_order = !error && !hazard->length;
 	if (!lineage->any_order)
 		lineage->retired_count = 0;

@@ -3,15 +3,15 @@
 #define CORE_PLANNER_ATTEMPT_H
 
 #include "core/planner/admission.h"
-#include "core/planner/heritage.h"
+#include "core/planner/earlier_plan.h"
 
 struct attempt {
 	struct demand demand;
 	struct schedule *schedule; /* once it has been run */
 	struct admission_log log;
-	struct arc_load *loads;	  /* for each arc */
-	bool *stale;		  /* arcs whose peak is not known yet; NULL: all */
-	const struct home *homes; /* for each flow, if an earlier plan was carried over */
+	struct arc_load *loads;		    /* for each arc */
+	bool *stale;			    /* arcs whose peak is not known yet; NULL: all */
+	const struct old_place *old_places; /* for each flow, if an earlier plan was carried over */
 };
 
 /* With every flow waiting. NULL: out of memory. */

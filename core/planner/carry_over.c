@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/planner/heritage.h"
+#include "core/planner/earlier_plan.h"
 #include "core/planner/make_way.h"
 #include "core/planner/ranks.h"
 
@@ -13,10 +13,10 @@
 struct carry {
 	struct attempt *attempt;
 	struct demand *demand;
-	struct heritage heritage;
-	uint32_t flow_count; /* without ghosts */
-	/* For each earlier stream: its flow, and its ghost among the flows; or NO_INDEX. */
-	uint32_t *heirs, *ghosts;
+	struct earlier_plan earlier_plan;
+	uint32_t flow_count; /* without retired flows */
+	/* For each earlier stream: its flow, and its retired flow among the flows; or NO_INDEX. */
+	uint32_t *heirs, *retired_flows;
 	struct flow *settled; /* the flows, once those with a right have their places */
 };
 
@@ -32,10 +32,10 @@ static int open_schedule(struct carry *carry)
 /* Marks the links that can no longer hold all that they held. */
 static void mark_shrunk(const struct carry *carry, bool *arcs)
 {
-	const struct plan *earlier = carry->heritage.earlier;
+	const struct plan *earlier = carry->earlier_plan.earlier;
 
 	for (uint32_t old = 0; old < network_arc_count(earlier->network); old++) {
-		uint32_t arc = carry->heritage.arcs[old];
+		uint32_t arc = carry->earlier_plan.arcs[old];
 
 		if (arc != NO_INDEX)
 			arcs[arc] = carry->demand->capacities[arc] < earlier->loads[old].peak_bytes;
@@ -61,22 +61,23 @@ static void grant(struct carry *carry, enum claim claim)
 	schedule->probe.out_of_memory |= !waiting;
 	schedule_begin_pass(schedule, count);
 	for (uint32_t i = 0; waiting && i < count; i++) {
-		const struct home *home = &carry->heritage.homes[waiting[i]];
-		uint32_t ghost;
+		const struct old_place *old_place = &carry->earlier_plan.old_places[waiting[i]];
+		uint32_t retired_flow;
 
-		if (home->claim != claim)
+		if (old_place->claim != claim)
 			continue;
 		/* In the same send slots, a stream's old frames and its new ones are the same. */
-		ghost = carry->ghosts[home->ancestor];
-		if (ghost != NO_INDEX)
-			schedule_lift(schedule, ghost);
-		if (schedule_fits_flow(schedule, &home->flow))
-			schedule_set(schedule, waiting[i], &home->flow);
-		if (ghost == NO_INDEX)
+		retired_flow = carry->retired_flows[old_place->old_index];
+		if (retired_flow != NO_INDEX)
+			schedule_lift(schedule, retired_flow);
+		if (schedule_fits_flow(schedule, &old_place->flow))
+			schedule_set(schedule, waiting[i], &old_place->flow);
+		if (retired_flow == NO_INDEX)
 			continue;
 		if (schedule->flows[waiting[i]].placed)
-			heritage_trim_ghost(&schedule->flows[ghost], &home->flow);
-		schedule_put(schedule, ghost);
+			earlier_plan_trim_retired_flow(&schedule->flows[retired_flow],
+						       &old_place->flow);
+		schedule_put(schedule, retired_flow);
 	}
 	free(waiting);
 }
@@ -90,14 +91,14 @@ static int settle_rights(struct carry *carry)
 
 	mark_shrunk(carry, shrunk);
 	for (uint32_t i = 0; i < carry->flow_count; i++) {
-		const struct home *home = &carry->heritage.homes[i];
+		const struct old_place *old_place = &carry->earlier_plan.old_places[i];
 
-		if (home->claim == CLAIM_NONE)
+		if (old_place->claim == CLAIM_NONE)
 			continue;
-		carry->heirs[home->ancestor] = i;
+		carry->heirs[old_place->old_index] = i;
 		flows[i].required = true;
-		if (home->claim == CLAIM_RIGHT && !crosses_any(&home->flow, shrunk))
-			flows[i] = home->flow;
+		if (old_place->claim == CLAIM_RIGHT && !crosses_any(&old_place->flow, shrunk))
+			flows[i] = old_place->flow;
 	}
 	error = open_schedule(carry);
 	if (!error)
@@ -105,18 +106,19 @@ static int settle_rights(struct carry *carry)
 	return error ? error : schedule_error(carry->attempt->schedule);
 }
 
-static bool lives_on(const struct carry *carry, uint32_t ancestor)
+static bool lives_on(const struct carry *carry, uint32_t old_index)
 {
-	uint32_t heir = carry->heirs[ancestor];
+	uint32_t successor = carry->heirs[old_index];
 
-	return heir != NO_INDEX &&
-	       heritage_is_untouched(&carry->heritage, &carry->heritage.homes[heir],
-				     &carry->demand->flows[heir]);
+	return successor != NO_INDEX &&
+	       earlier_plan_is_untouched(&carry->earlier_plan,
+					 &carry->earlier_plan.old_places[successor],
+					 &carry->demand->flows[successor]);
 }
 
 static uint32_t count_retired(const struct carry *carry)
 {
-	const struct plan *earlier = carry->heritage.earlier;
+	const struct plan *earlier = carry->earlier_plan.earlier;
 	uint32_t count = 0;
 
 	for (uint32_t i = 0; i < earlier->network->stream_count; i++)
@@ -125,9 +127,9 @@ static uint32_t count_retired(const struct carry *carry)
 }
 
 /* Ghosts hold the room that the change frees, as hosts on the earlier plan go on using it. */
-static int add_ghosts(struct carry *carry, uint32_t most)
+static int add_retired_flows(struct carry *carry, uint32_t most)
 {
-	const struct plan *earlier = carry->heritage.earlier;
+	const struct plan *earlier = carry->earlier_plan.earlier;
 	struct demand *demand = carry->demand;
 
 	carry->settled = demand->flows;
@@ -136,17 +138,17 @@ static int add_ghosts(struct carry *carry, uint32_t most)
 		return -ENOMEM;
 	memcpy(demand->flows, carry->settled, carry->flow_count * sizeof(struct flow));
 	for (uint32_t i = 0; i < earlier->network->stream_count; i++) {
-		struct flow *ghost = &demand->flows[demand->flow_count];
-		uint32_t heir = carry->heirs[i];
+		struct flow *retired_flow = &demand->flows[demand->flow_count];
+		uint32_t successor = carry->heirs[i];
 
 		if (earlier->placements[i].rejection || lives_on(carry, i))
 			continue;
-		if (heritage_ghost(&carry->heritage, i, ghost))
+		if (earlier_plan_retired_flow(&carry->earlier_plan, i, retired_flow))
 			return -ENOMEM;
-		if (heir != NO_INDEX && demand->flows[heir].placed)
-			heritage_trim_ghost(ghost, &demand->flows[heir]);
-		if (ghost->route.hop_count)
-			carry->ghosts[i] = demand->flow_count++;
+		if (successor != NO_INDEX && demand->flows[successor].placed)
+			earlier_plan_trim_retired_flow(retired_flow, &demand->flows[successor]);
+		if (retired_flow->route.hop_count)
+			carry->retired_flows[i] = demand->flow_count++;
 	}
 	return open_schedule(carry);
 }
@@ -187,15 +189,15 @@ static int use_freed_room(struct carry *carry)
 	return error;
 }
 
-static int place_around_ghosts(struct carry *carry, uint32_t retired)
+static int place_around_retired_flows(struct carry *carry, uint32_t retired)
 {
-	int error = add_ghosts(carry, retired);
+	int error = add_retired_flows(carry, retired);
 
 	if (!error)
 		error = place_the_rest(carry);
 	carry->demand->flow_count = carry->flow_count;
-	for (uint32_t i = 0; i < carry->heritage.earlier->network->stream_count; i++)
-		carry->ghosts[i] = NO_INDEX;
+	for (uint32_t i = 0; i < carry->earlier_plan.earlier->network->stream_count; i++)
+		carry->retired_flows[i] = NO_INDEX;
 	if (!error && !is_complete(carry))
 		error = use_freed_room(carry);
 	return error ? error : open_schedule(carry);
@@ -220,46 +222,49 @@ static void disturb_running(struct carry *carry, bool may_drop)
 }
 
 /* Later moves can undo the need for earlier ones. */
-static void send_home(struct carry *carry)
+static void send_old_place(struct carry *carry)
 {
 	struct schedule *schedule = carry->attempt->schedule;
 
 	for (uint32_t i = 0; i < carry->flow_count; i++) {
-		const struct home *home = &carry->heritage.homes[i];
+		const struct old_place *old_place = &carry->earlier_plan.old_places[i];
 		struct flow away = schedule->flows[i];
 
-		if (home->claim != CLAIM_RIGHT ||
-		    (heritage_is_on_time(home, &away) && away.route.hops == home->flow.route.hops))
+		if (old_place->claim != CLAIM_RIGHT ||
+		    (earlier_plan_is_on_time(old_place, &away) &&
+		     away.route.hops == old_place->flow.route.hops))
 			continue;
 		schedule_lift(schedule, i);
 		schedule_set(schedule, i,
-			     schedule_fits_flow(schedule, &home->flow) ? &home->flow : &away);
+			     schedule_fits_flow(schedule, &old_place->flow) ? &old_place->flow
+									    : &away);
 	}
 }
 
 /* Only links whose traffic has changed need their peak found again. */
 static void inherit_peaks(const struct carry *carry)
 {
-	const struct heritage *heritage = &carry->heritage;
-	const struct plan *earlier = heritage->earlier;
+	const struct earlier_plan *earlier_plan = &carry->earlier_plan;
+	const struct plan *earlier = earlier_plan->earlier;
 	struct attempt *attempt = carry->attempt;
 
 	for (uint32_t old = 0; old < network_arc_count(earlier->network); old++)
-		if (heritage->arcs[old] != NO_INDEX)
-			attempt->loads[heritage->arcs[old]] = earlier->loads[old];
+		if (earlier_plan->arcs[old] != NO_INDEX)
+			attempt->loads[earlier_plan->arcs[old]] = earlier->loads[old];
 	for (uint32_t i = 0; i < earlier->network->stream_count; i++) {
 		const struct placement *old = &earlier->placements[i];
 
 		if (old->rejection || lives_on(carry, i))
 			continue;
 		for (uint32_t j = 0; j < old->hop_count; j++)
-			if (heritage->arcs[old->hops[j].arc] != NO_INDEX)
-				attempt->stale[heritage->arcs[old->hops[j].arc]] = true;
+			if (earlier_plan->arcs[old->hops[j].arc] != NO_INDEX)
+				attempt->stale[earlier_plan->arcs[old->hops[j].arc]] = true;
 	}
 	for (uint32_t i = 0; i < carry->flow_count; i++) {
 		const struct flow *flow = &carry->demand->flows[i];
 
-		if (!flow->placed || heritage_is_untouched(heritage, &heritage->homes[i], flow))
+		if (!flow->placed ||
+		    earlier_plan_is_untouched(earlier_plan, &earlier_plan->old_places[i], flow))
 			continue;
 		for (uint32_t j = 0; j < flow->route.hop_count; j++)
 			attempt->stale[flow->route.hops[j].arc] = true;
@@ -272,14 +277,14 @@ static int prepare(struct carry *carry, const struct plan *earlier)
 	size_t count = earlier->network->stream_count;
 
 	carry->heirs = arena_alloc(arena, count, sizeof(*carry->heirs));
-	carry->ghosts = arena_alloc(arena, count, sizeof(*carry->ghosts));
+	carry->retired_flows = arena_alloc(arena, count, sizeof(*carry->retired_flows));
 	carry->attempt->stale = arena_alloc(
 		arena, network_arc_count(carry->demand->planning->network), sizeof(bool));
-	if (!carry->heirs || !carry->ghosts || !carry->attempt->stale)
+	if (!carry->heirs || !carry->retired_flows || !carry->attempt->stale)
 		return -ENOMEM;
 	for (size_t i = 0; i < count; i++)
-		carry->heirs[i] = carry->ghosts[i] = NO_INDEX;
-	return heritage_trace(&carry->heritage, carry->demand, earlier);
+		carry->heirs[i] = carry->retired_flows[i] = NO_INDEX;
+	return earlier_plan_trace(&carry->earlier_plan, carry->demand, earlier);
 }
 
 int carry_over_run(struct attempt *attempt)
@@ -295,7 +300,8 @@ int carry_over_run(struct attempt *attempt)
 	if (!error && !is_complete(&carry)) {
 		uint32_t retired = count_retired(&carry);
 
-		error = retired ? place_around_ghosts(&carry, retired) : place_the_rest(&carry);
+		error = retired ? place_around_retired_flows(&carry, retired)
+				: place_the_rest(&carry);
 	}
 	if (error)
 		return error;
@@ -303,9 +309,9 @@ int carry_over_run(struct attempt *attempt)
 		disturb_running(&carry, false);
 		if (options->allow_drop)
 			disturb_running(&carry, true);
-		send_home(&carry);
+		send_old_place(&carry);
 	}
 	inherit_peaks(&carry);
-	attempt->homes = carry.heritage.homes;
+	attempt->old_places = carry.earlier_plan.old_places;
 	return schedule_error(attempt->schedule);
 }

@@ -1,6 +1,6 @@
 #include "core/planner/demand.h"
 
-#include "core/change/fate.h"
+#include "core/change/stream_change.h"
 
 struct size_limit {
 	const int64_t *capacities;

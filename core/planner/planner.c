@@ -34,16 +34,18 @@ static int reject(struct plan *plan, struct attempt *attempt, uint32_t stream,
 static int admit(struct plan *plan, const struct attempt *attempt, const struct flow *flow)
 {
 	const struct demand *demand = &attempt->demand;
-	const struct home *home = attempt->homes ? &attempt->homes[flow - demand->flows] : NULL;
+	const struct old_place *old_place =
+		attempt->old_places ? &attempt->old_places[flow - demand->flows] : NULL;
 	int error = placement_from_flow(plan, demand, flow);
 
 	/* A later route can be too long for the old phase. */
-	if (error || !home || !home->keeps_phase || !heritage_is_on_time(home, flow) ||
-	    flow->route.hops != home->flow.route.hops)
+	if (error || !old_place || !old_place->keeps_phase ||
+	    !earlier_plan_is_on_time(old_place, flow) ||
+	    flow->route.hops != old_place->flow.route.hops)
 		return error;
 	return placement_keep_timing(
 		plan, flow->stream,
-		&demand->planning->options->earlier->placements[home->ancestor]);
+		&demand->planning->options->earlier->placements[old_place->old_index]);
 }
 
 static int write_placements(struct plan *plan, struct attempt *attempt)

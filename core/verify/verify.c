@@ -9,7 +9,7 @@
 #include "core/base/human.h"
 #include "core/model/digest.h"
 #include "core/model/ports.h"
-#include "core/verify/mixture.h"
+#include "core/verify/mixed_plans.h"
 #include "core/verify/traffic.h"
 
 /* A node as the route of one stream meets it. */
@@ -368,7 +368,7 @@ static int check_lineage(struct verifier *verifier)
 
 	if (!lineage || !lineage->any_order)
 		return 0;
-	error = mixture_check(verifier->plan, lineage, &hazard);
+	error = mixed_plans_check(verifier->plan, lineage, &hazard);
 	if (!error && hazard.length)
 		diag_add_error(verifier->diag,
 			       "the plan says that nodes may change to it in any order, but %s",

@@ -59,8 +59,8 @@ _number_
 _release_ns_, _send_by_ns_
 	When it was released, and the last moment to send its first frame.
 
-_slot_ns_, _slot_end_ns_
-	Its slot on this node's link.
+_slot_start_ns_, _slot_end_ns_
+	Its slot on this node's link. _slot_ns_ is another name for the start.
 
 _frames_, _max_payload_
 	How many frames it may hold, and how many bytes each.
@@ -87,7 +87,7 @@ ones are refused with -EDQUOT and counted as _too_many_. Once the stream is gone
 the send calls give -EIDRM.
 
 The wait calls announce each of the stream's periods, for a program that has no
-clock of its own. _slot_ns_ and _slot_end_ns_ are then the period's own start and
+clock of its own. _slot_start_ns_ and _slot_end_ns_ are then the period's own start and
 end.
 
 ## Groups

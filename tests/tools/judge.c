@@ -45,7 +45,7 @@ struct sighting {
 };
 
 /* What was seen of one stream. A run is a stretch in which k must count up without a hole. */
-struct tally {
+struct stream_counts {
 	const char *name;
 	bool expected;
 	int64_t send_slot, depth;
@@ -65,7 +65,7 @@ struct rule {
 	int64_t interval_ns, interval_frames; /* 0 unless it is asynchronous */
 	int64_t depth;			      /* -1: not routed over this link */
 	json_t *subflows;
-	size_t tally;
+	size_t counts;
 };
 
 struct frame {
@@ -87,8 +87,8 @@ static struct {
 
 static json_t *documents; /* keeps the strings that rules and tallies point into */
 static struct rule *rules;
-static struct tally *tallies;
-static size_t rule_count, tally_count;
+static struct stream_counts *all_counts;
+static size_t rule_count, stream_count;
 
 /* Room for one more item. Sizes double, so an array is full when its count is a power of two. */
 static void *grow(void *items, size_t count, size_t size)
@@ -193,14 +193,15 @@ static int64_t link_depth(const json_t *route)
 	return depth;
 }
 
-static size_t tally_named(const char *name)
+static size_t counts_named(const char *name)
 {
-	for (size_t i = 0; i < tally_count; i++)
-		if (!strcmp(tallies[i].name, name))
+	for (size_t i = 0; i < stream_count; i++)
+		if (!strcmp(all_counts[i].name, name))
 			return i;
-	tallies = grow(tallies, tally_count, sizeof(*tallies));
-	tallies[tally_count] = (struct tally){ .name = name, .depth = -1, .wrong = json_array() };
-	return tally_count++;
+	all_counts = grow(all_counts, stream_count, sizeof(*all_counts));
+	all_counts[stream_count] =
+		(struct stream_counts){ .name = name, .depth = -1, .wrong = json_array() };
+	return stream_count++;
 }
 
 static void add_rule(const json_t *plan, const json_t *placed, struct span span)
@@ -224,13 +225,13 @@ static void add_rule(const json_t *plan, const json_t *placed, struct span span)
 		.capacity = link ? integer(link, "capacity") : 0,
 		.depth = link_depth(json_object_get(placed, "route")),
 		.subflows = json_object_get(placed, "subflows"),
-		.tally = tally_named(name),
+		.counts = counts_named(name),
 	};
 
 	if (rule.depth >= 0) {
-		tallies[rule.tally].expected = !options.stream_count;
-		tallies[rule.tally].send_slot = rule.send_slot;
-		tallies[rule.tally].depth = rule.depth;
+		all_counts[rule.counts].expected = !options.stream_count;
+		all_counts[rule.counts].send_slot = rule.send_slot;
+		all_counts[rule.counts].depth = rule.depth;
 	}
 	rules = grow(rules, rule_count, sizeof(*rules));
 	rules[rule_count++] = rule;
@@ -320,27 +321,28 @@ static void weigh(const struct rule *rule, const struct frame *frame)
 	}
 }
 
-static void count_slot(struct tally *tally, const struct rule *rule, const struct frame *frame)
+static void count_slot(struct stream_counts *counts, const struct rule *rule,
+		       const struct frame *frame)
 {
 	int64_t error = 0, position_ns = frame->at_ns % rule->slot_ns;
 	bool has_slot = slot_error(rule, frame, &error);
 
-	if (frame->at_ns / rule->slot_ns != tally->last_slot)
-		tally->frames_in_last_slot = 0;
-	tally->last_slot = frame->at_ns / rule->slot_ns;
-	if (rule->interval_ns && ++tally->frames_in_last_slot > rule->interval_frames)
+	if (frame->at_ns / rule->slot_ns != counts->last_slot)
+		counts->frames_in_last_slot = 0;
+	counts->last_slot = frame->at_ns / rule->slot_ns;
+	if (rule->interval_ns && ++counts->frames_in_last_slot > rule->interval_frames)
 		has_slot = false;
 	if (has_slot && error == 0) {
 		int64_t release_ns = frame->k * rule->period_ns + rule->phase_ns;
 
 		if (rule->interval_ns && frame->handed_over_ns)
 			release_ns = frame->handed_over_ns;
-		if (!tally->in_slot++ || position_ns < tally->earliest_ns)
-			tally->earliest_ns = position_ns;
-		tally->latest_ns = larger(tally->latest_ns, position_ns);
-		tally->max_latency_ns = larger(tally->max_latency_ns, frame->at_ns - release_ns);
-	} else if (json_array_size(tally->wrong) < MAX_WRONG_LISTED) {
-		json_array_append_new(tally->wrong,
+		if (!counts->in_slot++ || position_ns < counts->earliest_ns)
+			counts->earliest_ns = position_ns;
+		counts->latest_ns = larger(counts->latest_ns, position_ns);
+		counts->max_latency_ns = larger(counts->max_latency_ns, frame->at_ns - release_ns);
+	} else if (json_array_size(counts->wrong) < MAX_WRONG_LISTED) {
+		json_array_append_new(counts->wrong,
 				      json_pack("{so so so sI}", "at_ns", json_time(frame->at_ns),
 						"k", json_time(frame->k), "slots_late",
 						has_slot ? json_integer(error) : json_null(),
@@ -350,21 +352,22 @@ static void count_slot(struct tally *tally, const struct rule *rule, const struc
 
 static void count_frame(const struct rule *rule, const struct frame *frame)
 {
-	struct tally *tally = &tallies[rule->tally];
+	struct stream_counts *counts = &all_counts[rule->counts];
 
 	/* k starts afresh when the clock is set back, or the period changes. */
-	if (frame->at_ns < tally->last_ns - rule->slot_ns || rule->period_ns != tally->period_ns)
-		tally->run++;
-	if (tally->seen)
-		tally->longest_gap_ns =
-			larger(tally->longest_gap_ns, frame->at_ns - tally->last_ns);
+	if (frame->at_ns < counts->last_ns - rule->slot_ns || rule->period_ns != counts->period_ns)
+		counts->run++;
+	if (counts->seen)
+		counts->longest_gap_ns =
+			larger(counts->longest_gap_ns, frame->at_ns - counts->last_ns);
 	else
-		tally->first_ns = frame->at_ns;
-	tally->last_ns = frame->at_ns;
-	tally->period_ns = rule->period_ns;
-	tally->sightings = grow(tally->sightings, (size_t)tally->seen, sizeof(struct sighting));
-	tally->sightings[tally->seen++] = (struct sighting){ tally->run, frame->k, rule->frames };
-	count_slot(tally, rule, frame);
+		counts->first_ns = frame->at_ns;
+	counts->last_ns = frame->at_ns;
+	counts->period_ns = rule->period_ns;
+	counts->sightings = grow(counts->sightings, (size_t)counts->seen, sizeof(struct sighting));
+	counts->sightings[counts->seen++] =
+		(struct sighting){ counts->run, frame->k, rule->frames };
+	count_slot(counts, rule, frame);
 	weigh(rule, frame);
 }
 
@@ -377,9 +380,9 @@ static void judge_frame(const struct frame *frame)
 	for (size_t i = 0; i < options.excepted_count; i++) {
 		if (within(options.excepted[i], frame->at_ns))
 			return;
-		if (rule && tallies[rule->tally].last_ns < options.excepted[i].until_ns &&
+		if (rule && all_counts[rule->counts].last_ns < options.excepted[i].until_ns &&
 		    frame->at_ns >= options.excepted[i].until_ns)
-			tallies[rule->tally].run++;
+			all_counts[rule->counts].run++;
 	}
 	if (rule)
 		count_frame(rule, frame);
@@ -447,32 +450,32 @@ static int by_run_and_k(const void *left, const void *right)
 }
 
 /* A capture may begin or end inside a period, so a run's first and last may be short. */
-static void count_losses(struct tally *tally)
+static void count_losses(struct stream_counts *counts)
 {
-	struct sighting *all = tally->sightings;
+	struct sighting *all = counts->sightings;
 
-	if (tally->seen)
-		qsort(all, (size_t)tally->seen, sizeof(*all), by_run_and_k);
-	for (int64_t i = 0, next; i < tally->seen; i = next) {
-		for (next = i; next < tally->seen && !by_run_and_k(&all[i], &all[next]);)
+	if (counts->seen)
+		qsort(all, (size_t)counts->seen, sizeof(*all), by_run_and_k);
+	for (int64_t i = 0, next; i < counts->seen; i = next) {
+		for (next = i; next < counts->seen && !by_run_and_k(&all[i], &all[next]);)
 			next++;
-		tally->duplicated += larger(next - i - all[i].frames, 0);
-		if (next == tally->seen || all[next].run != all[i].run)
+		counts->duplicated += larger(next - i - all[i].frames, 0);
+		if (next == counts->seen || all[next].run != all[i].run)
 			continue;
-		tally->lost += (all[next].k - all[i].k - 1) * all[i].frames;
+		counts->lost += (all[next].k - all[i].k - 1) * all[i].frames;
 		if (i > 0 && all[i - 1].run == all[i].run)
-			tally->lost += larger(all[i].frames - (next - i), 0);
+			counts->lost += larger(all[i].frames - (next - i), 0);
 	}
 }
 
-static bool is_sound(const struct tally *tally)
+static bool is_sound(const struct stream_counts *counts)
 {
-	if (tally->in_slot != tally->seen || tally->duplicated)
+	if (counts->in_slot != counts->seen || counts->duplicated)
 		return false;
-	if (!tally->expected || options.allow_loss)
+	if (!counts->expected || options.allow_loss)
 		return true;
-	return tally->seen && !tally->lost &&
-	       (!options.periods || tally->seen == options.periods * tally->sightings[0].frames);
+	return counts->seen && !counts->lost &&
+	       (!options.periods || counts->seen == options.periods * counts->sightings[0].frames);
 }
 
 static void put(json_t *object, const char *key, int64_t value)
@@ -480,44 +483,46 @@ static void put(json_t *object, const char *key, int64_t value)
 	json_object_set_new(object, key, json_integer(value));
 }
 
-static json_t *report_stream(const struct tally *tally)
+static json_t *report_stream(const struct stream_counts *counts)
 {
-	json_t *out = json_pack("{sb}", "ok", is_sound(tally));
+	json_t *out = json_pack("{sb}", "ok", is_sound(counts));
 
-	put(out, "send_slot", tally->send_slot);
-	put(out, "depth", tally->depth);
-	put(out, "seen", tally->seen);
-	put(out, "in_slot", tally->in_slot);
-	put(out, "wrong", tally->seen - tally->in_slot);
-	put(out, "lost", tally->lost);
-	put(out, "duplicated", tally->duplicated);
+	put(out, "send_slot", counts->send_slot);
+	put(out, "depth", counts->depth);
+	put(out, "seen", counts->seen);
+	put(out, "in_slot", counts->in_slot);
+	put(out, "wrong", counts->seen - counts->in_slot);
+	put(out, "lost", counts->lost);
+	put(out, "duplicated", counts->duplicated);
 	json_object_set_new(out, "first_ns",
-			    tally->seen ? json_time(tally->first_ns) : json_null());
-	json_object_set_new(out, "last_ns", tally->seen ? json_time(tally->last_ns) : json_null());
-	put(out, "longest_gap_ns", tally->longest_gap_ns);
-	put(out, "max_latency_ns", tally->max_latency_ns);
-	put(out, "earliest_in_slot_ns", tally->earliest_ns);
-	put(out, "latest_in_slot_ns", tally->latest_ns);
-	json_object_set(out, "wrong_frames", tally->wrong);
+			    counts->seen ? json_time(counts->first_ns) : json_null());
+	json_object_set_new(out, "last_ns",
+			    counts->seen ? json_time(counts->last_ns) : json_null());
+	put(out, "longest_gap_ns", counts->longest_gap_ns);
+	put(out, "max_latency_ns", counts->max_latency_ns);
+	put(out, "earliest_in_slot_ns", counts->earliest_ns);
+	put(out, "latest_in_slot_ns", counts->latest_ns);
+	json_object_set(out, "wrong_frames", counts->wrong);
 	return out;
 }
 
 static bool report(void)
 {
 	json_t *out = json_pack("{sn ss}", "ok", "link", options.link), *streams = json_object();
-	struct tally sum = { 0 };
+	struct stream_counts sum = { 0 };
 	bool ok = !wire.slots_over;
 
-	for (struct tally *tally = tallies; tally < tallies + tally_count; tally++) {
-		if (tally->depth < 0 && !tally->seen && !tally->expected)
+	for (struct stream_counts *counts = all_counts; counts < all_counts + stream_count;
+	     counts++) {
+		if (counts->depth < 0 && !counts->seen && !counts->expected)
 			continue;
-		count_losses(tally);
-		ok &= is_sound(tally);
-		sum.seen += tally->seen;
-		sum.in_slot += tally->in_slot;
-		sum.lost += tally->lost;
-		sum.duplicated += tally->duplicated;
-		json_object_set_new(streams, tally->name, report_stream(tally));
+		count_losses(counts);
+		ok &= is_sound(counts);
+		sum.seen += counts->seen;
+		sum.in_slot += counts->in_slot;
+		sum.lost += counts->lost;
+		sum.duplicated += counts->duplicated;
+		json_object_set_new(streams, counts->name, report_stream(counts));
 	}
 	ok &= sum.seen > 0;
 	json_object_set_new(out, "ok", json_boolean(ok));
@@ -596,9 +601,9 @@ int main(int argc, char **argv)
 	for (size_t i = 0; i < options.plan_count; i++)
 		read_plan(options.plans[i]);
 	for (size_t i = 0; i < options.stream_count; i++) {
-		size_t named = tally_named(options.streams[i]);
+		size_t named = counts_named(options.streams[i]);
 
-		tallies[named].expected = true;
+		all_counts[named].expected = true;
 	}
 	read_capture(argv[optind]);
 

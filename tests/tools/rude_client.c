@@ -121,15 +121,17 @@ static int open_counters(const char *stream)
 
 	if (protocol_call("talk", stream, -1, 5, &reply))
 		errx(1, "%s", reply.text);
-	return reply.fds[FD_TALLY];
+	return reply.fds[FD_COUNTERS];
 }
 
 static void scribble(const char *stream)
 {
-	struct tally tally = { .last = { clock_epoch_ns(), 1, INT64_MAX, INT64_MAX / 2 } };
+	struct counters_file counters_file = { .last = { clock_epoch_ns(), 1, INT64_MAX,
+							 INT64_MAX / 2 } };
 
-	memset(&tally.counters, 0xff, sizeof(tally.counters));
-	if (pwrite(open_counters(stream), &tally, sizeof(tally), 0) != sizeof(tally))
+	memset(&counters_file.counters, 0xff, sizeof(counters_file.counters));
+	if (pwrite(open_counters(stream), &counters_file, sizeof(counters_file), 0) !=
+	    sizeof(counters_file))
 		err(1, "writing the counters");
 }
 

@@ -102,7 +102,7 @@ static int bare_socket(const char *interface, int priority)
 /* It sleeps once for the streams that are released together, and knows all its times beforehand. */
 static int64_t bare_turn(const struct bench *bench, int64_t period_ns)
 {
-	int64_t slot_ns = bench->last->slot_end_ns - bench->last->slot_ns, start_ns;
+	int64_t slot_ns = bench->last->slot_end_ns - bench->last->slot_start_ns, start_ns;
 	int64_t launches_ns[MAX_STREAMS];
 	struct txtime_message message;
 	int sockets[MAX_STREAMS];
@@ -114,8 +114,8 @@ static int64_t bare_turn(const struct bench *bench, int64_t period_ns)
 	for (int i = 0; i < bench->streams; i++) {
 		const struct gh2_period *last = &bench->last[i];
 
-		sockets[i] = bench->sockets[last->slot_ns / slot_ns % 2];
-		launches_ns[i] = last->slot_ns + slot_ns / 2 + (int64_t)i * LAUNCH_GAP_NS;
+		sockets[i] = bench->sockets[last->slot_start_ns / slot_ns % 2];
+		launches_ns[i] = last->slot_start_ns + slot_ns / 2 + (int64_t)i * LAUNCH_GAP_NS;
 	}
 	start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
 	for (int64_t on_ns = period_ns; on_ns <= PERIODS * period_ns; on_ns += period_ns)

@@ -40,7 +40,7 @@ void reception_add(struct reception *reception, const struct gh2_period *period,
 	reception->expected += periods * period->frames;
 	reception->last_number = period->number;
 	reception->frames_of_last = periods ? 1 : reception->frames_of_last + 1;
-	if (arrival_ns >= period->slot_ns && arrival_ns < period->slot_end_ns)
+	if (arrival_ns >= period->slot_start_ns && arrival_ns < period->slot_end_ns)
 		reception->in_slot++;
 	else
 		reception->out_of_slot++;

@@ -24,8 +24,8 @@ int rules_check_change(const struct request *request, const char *node,
 	unsigned int errors_before = diag->error_count;
 
 	for (uint32_t i = 0; request->planned_afresh && i < change->stream_count; i++)
-		if (change->streams[i].fate == STREAM_MOVED ||
-		    change->streams[i].fate == STREAM_REROUTED)
+		if (change->streams[i].kind == STREAM_MOVED ||
+		    change->streams[i].kind == STREAM_REROUTED)
 			return diag_error(
 				diag, -EINVAL,
 				"planning this network afresh would move the running stream "

@@ -13,7 +13,7 @@
 #include "agent/daemon/log.h"
 #include "agent/lib/clock.h"
 
-#define FRESH_NAME "new" TALLY_SUFFIX
+#define FRESH_NAME "new" COUNTERS_FILE_SUFFIX
 /* More than a block of any file system. */
 #define NOTABLE_BYTES (256 * 1024)
 #define STAT_BLOCK_BYTES 512
@@ -27,40 +27,42 @@ static int open_in(int folder, const char *name, int flags)
 }
 
 /* One that lies far ahead would keep the next sender waiting for it. */
-static bool is_plausible(const struct last_sent *last, const struct term *term, int64_t tai_ns)
+static bool is_plausible(const struct last_sent *last, const struct stream_schedule *schedule,
+			 int64_t tai_ns)
 {
-	int64_t latest_ns = tai_ns + term->latest_send_slot * term->slot_ns + NS_PER_S;
+	int64_t latest_ns = tai_ns + schedule->latest_send_slot * schedule->slot_ns + NS_PER_S;
 
-	if (term_is_asynchronous(term))
-		latest_ns += term_waiting_frames(term) / term->reservation.interval_frames *
-			     term->reservation.interval_ns;
+	if (schedule_is_asynchronous(schedule))
+		latest_ns += schedule_waiting_frames(schedule) /
+			     schedule->reservation.interval_frames *
+			     schedule->reservation.interval_ns;
 	return last->period_ns > 0 && last->number >= 0 &&
-	       last->number <= latest_ns / last->period_ns && last->slot_ns >= 0 &&
-	       last->slot_ns <= latest_ns;
+	       last->number <= latest_ns / last->period_ns && last->slot_start_ns >= 0 &&
+	       last->slot_start_ns <= latest_ns;
 }
 
-static void read_tally(int fd, struct tally *tally)
+static void read_counters_file(int fd, struct counters_file *counters_file)
 {
-	uint64_t counts[sizeof(tally->counters) / sizeof(uint64_t)];
+	uint64_t counts[sizeof(counters_file->counters) / sizeof(uint64_t)];
 
-	if (fd < 0 || pread(fd, tally, sizeof(*tally), 0) != sizeof(*tally))
-		*tally = (struct tally){ 0 };
+	if (fd < 0 || pread(fd, counters_file, sizeof(*counters_file), 0) != sizeof(*counters_file))
+		*counters_file = (struct counters_file){ 0 };
 	/* JSON's integers are signed. */
-	memcpy(counts, &tally->counters, sizeof(counts));
+	memcpy(counts, &counters_file->counters, sizeof(counts));
 	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
 		counts[i] = counts[i] > INT64_MAX ? 0 : counts[i];
-	memcpy(&tally->counters, counts, sizeof(counts));
+	memcpy(&counters_file->counters, counts, sizeof(counts));
 }
 
 /* The lock belongs to the open file, so it goes with the descriptor and ends with the sender. */
-static int replace(int folder, const char *name, const struct tally *tally)
+static int replace(int folder, const char *name, const struct counters_file *counters_file)
 {
 	int fd = open_in(folder, FRESH_NAME, O_RDWR | O_CREAT | O_TRUNC), error;
 
 	if (fd < 0)
 		return fd;
 	errno = ENOSPC;
-	if (pwrite(fd, tally, sizeof(*tally), 0) == sizeof(*tally) &&
+	if (pwrite(fd, counters_file, sizeof(*counters_file), 0) == sizeof(*counters_file) &&
 	    !flock(fd, LOCK_EX | LOCK_NB) && !renameat(folder, FRESH_NAME, folder, name))
 		return fd;
 	error = -errno;
@@ -70,33 +72,34 @@ static int replace(int folder, const char *name, const struct tally *tally)
 
 /* Each sender gets a file of its own: an earlier one that kept its descriptor could cut it short.
  */
-int counters_file_claim(const struct page_file *file, const struct term *term)
+int counters_file_claim(const struct page_file *file, const struct stream_schedule *schedule)
 {
-	struct companion_name name = page_file_companion(file, TALLY_SUFFIX);
+	struct companion_name name = page_file_companion(file, COUNTERS_FILE_SUFFIX);
 	int earlier = open_in(file->folder, name.text, O_RDONLY);
 	bool has_sender = earlier >= 0 && flock(earlier, LOCK_SH | LOCK_NB);
-	struct tally tally;
+	struct counters_file counters_file;
 
-	read_tally(earlier, &tally);
+	read_counters_file(earlier, &counters_file);
 	if (earlier >= 0)
 		close(earlier);
 	if (has_sender || earlier == -EWOULDBLOCK)
 		return -EBUSY;
 	if (earlier < 0 && earlier != -ENOENT)
 		return earlier;
-	if (!is_plausible(&tally.last, term, clock_ns(CLOCK_TAI)))
-		tally.last = (struct last_sent){ 0 };
-	return replace(file->folder, name.text, &tally);
+	if (!is_plausible(&counters_file.last, schedule, clock_ns(CLOCK_TAI)))
+		counters_file.last = (struct last_sent){ 0 };
+	return replace(file->folder, name.text, &counters_file);
 }
 
 bool counters_file_read(const struct page_file *file, struct gh2_counters *counters)
 {
-	int fd = open_in(file->folder, page_file_companion(file, TALLY_SUFFIX).text, O_RDONLY);
-	struct tally tally;
+	int fd = open_in(file->folder, page_file_companion(file, COUNTERS_FILE_SUFFIX).text,
+			 O_RDONLY);
+	struct counters_file counters_file;
 	bool has_sender;
 
-	read_tally(fd, &tally);
-	*counters = tally.counters;
+	read_counters_file(fd, &counters_file);
+	*counters = counters_file.counters;
 	if (fd < 0)
 		return fd == -EWOULDBLOCK;
 	has_sender = flock(fd, LOCK_SH | LOCK_NB) != 0;
@@ -110,13 +113,14 @@ static void trim(int folder, const char *name)
 	struct stat status;
 	int fd;
 
-	if (!suffix || strcmp(suffix, TALLY_SUFFIX) != 0 || fstatat(folder, name, &status, 0) ||
+	if (!suffix || strcmp(suffix, COUNTERS_FILE_SUFFIX) != 0 ||
+	    fstatat(folder, name, &status, 0) ||
 	    status.st_blocks * STAT_BLOCK_BYTES <= status.st_blksize)
 		return;
 	fd = open_in(folder, name, O_WRONLY);
 	if (fd < 0)
 		return;
-	if (ftruncate(fd, sizeof(struct tally)) == 0)
+	if (ftruncate(fd, sizeof(struct counters_file)) == 0)
 		log_line(LOG_WARNING, "a talker had grown its counters, %s, to %lld kB; cut back",
 			 name, (long long)status.st_blocks * STAT_BLOCK_BYTES / 1000);
 	close(fd);

@@ -1,6 +1,6 @@
 /*
- * The agent's side of a stream's struct tally. A talker may give its file any content and any
- * size, so the agent never maps it, and hands none of it on unchecked.
+ * The agent's side of a stream's struct counters file. A talker may give its file any content and
+ * any size, so the agent never maps it, and hands none of it on unchecked.
  */
 #ifndef AGENT_DAEMON_STREAMS_COUNTERS_FILE_H
 #define AGENT_DAEMON_STREAMS_COUNTERS_FILE_H
@@ -8,7 +8,7 @@
 #include "agent/daemon/streams/page_file.h"
 
 /* Returns a descriptor for a new sender, -EBUSY if there is one, or another negative errno. */
-int counters_file_claim(const struct page_file *file, const struct term *term);
+int counters_file_claim(const struct page_file *file, const struct stream_schedule *schedule);
 
 /* Returns whether the stream has a sender. */
 bool counters_file_read(const struct page_file *file, struct gh2_counters *counters);

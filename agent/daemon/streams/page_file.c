@@ -19,7 +19,7 @@
 #define FNV_PRIME UINT64_C(0x100000001b3)
 
 _Static_assert(sizeof(struct stream_page) == 552 && sizeof(struct timetable) == 1024 &&
-		       sizeof(struct tally) == 160,
+		       sizeof(struct counters_file) == 160,
 	       "running applications depend on this layout");
 
 struct companion_name page_file_companion(const struct page_file *file, const char *suffix)
@@ -124,7 +124,7 @@ void page_file_close(struct page_file *file)
 
 void page_file_delete(struct page_file *file)
 {
-	unlinkat(file->folder, page_file_companion(file, TALLY_SUFFIX).text, 0);
+	unlinkat(file->folder, page_file_companion(file, COUNTERS_FILE_SUFFIX).text, 0);
 	unlinkat(file->folder, page_file_companion(file, NEWS_SUFFIX).text, 0);
 	unlinkat(file->folder, file->file, 0);
 	page_file_close(file);

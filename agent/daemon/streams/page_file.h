@@ -33,7 +33,7 @@ void page_file_explain(struct page_file *file, const char *reason);
 int page_file_share(const struct page_file *file);
 int page_file_subscribe(const struct page_file *file);
 
-#define TALLY_SUFFIX ".tally"
+#define COUNTERS_FILE_SUFFIX ".tally"
 
 /* Of a file that lies beside the page, and is deleted with it. */
 struct companion_name {

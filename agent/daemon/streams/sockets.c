@@ -24,10 +24,10 @@ static int set_int(int socket, int level, int option, int value)
 	return setsockopt(socket, level, option, &value, sizeof(value));
 }
 
-static int buffer_bytes(const struct term *term, int64_t held_ns)
+static int buffer_bytes(const struct stream_schedule *schedule, int64_t held_ns)
 {
-	int64_t periods = min64(held_ns / term->period_ns + 2, MAX_BUFFER_BYTES);
-	int64_t frames = periods * term->frames + term_waiting_frames(term);
+	int64_t periods = min64(held_ns / schedule->period_ns + 2, MAX_BUFFER_BYTES);
+	int64_t frames = periods * schedule->frames + schedule_waiting_frames(schedule);
 
 	return (int)min64(max64(frames * QUEUED_FRAME_BYTES, MIN_BUFFER_BYTES), MAX_BUFFER_BYTES);
 }
@@ -55,7 +55,7 @@ static int give_up(int fd)
 	return error;
 }
 
-int socket_for_talker(const struct term *term, bool odd_slots)
+int socket_for_talker(const struct stream_schedule *schedule, bool odd_slots)
 {
 	struct sock_txtime txtime = { CLOCK_TAI, SOF_TXTIME_REPORT_ERRORS };
 	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
@@ -70,13 +70,14 @@ int socket_for_talker(const struct term *term, bool odd_slots)
 	/* In a user namespace these are refused, and the usual sizes have to do. */
 	set_int(fd, SOL_SOCKET, SO_RCVBUFFORCE, REPORT_BUFFER_BYTES);
 	set_int(fd, SOL_SOCKET, SO_SNDBUFFORCE,
-		buffer_bytes(term, term->latest_send_slot * term->slot_ns - term->phase_ns));
+		buffer_bytes(schedule,
+			     schedule->latest_send_slot * schedule->slot_ns - schedule->phase_ns));
 	return fd;
 }
 
-int socket_for_listener(const struct term *term)
+int socket_for_listener(const struct stream_schedule *schedule)
 {
-	const uint8_t *mac = term->mac;
+	const uint8_t *mac = schedule->mac;
 	uint32_t head = (uint32_t)mac[0] << 24 | (uint32_t)(mac[1] << 16 | mac[2] << 8 | mac[3]);
 	struct sock_filter steps[] = {
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, 0),
@@ -84,14 +85,14 @@ int socket_for_listener(const struct term *term)
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, 4),
 		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)(mac[4] << 8 | mac[5]), 0, 8),
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, 12),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, term->ethertype, 0, 6),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, schedule->ethertype, 0, 6),
 		/* Another VLAN may have the same address. A switch may have taken the tag off. */
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
 			 (uint32_t)(SKF_AD_OFF + SKF_AD_VLAN_TAG_PRESENT)),
 		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, 3, 0),
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)(SKF_AD_OFF + SKF_AD_VLAN_TAG)),
 		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, TAG_VLAN_MASK),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, term->vlan_tag & TAG_VLAN_MASK, 0, 1),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, schedule->vlan_tag & TAG_VLAN_MASK, 0, 1),
 		BPF_STMT(BPF_RET | BPF_K, UINT16_MAX),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
@@ -109,19 +110,19 @@ int socket_for_listener(const struct term *term)
 	    set_int(fd, SOL_SOCKET, SO_TIMESTAMPING, stamps) ||
 	    bind(fd, (struct sockaddr *)&everywhere, sizeof(everywhere)))
 		return give_up(fd);
-	set_int(fd, SOL_SOCKET, SO_RCVBUFFORCE, buffer_bytes(term, LISTENER_BACKLOG_NS));
+	set_int(fd, SOL_SOCKET, SO_RCVBUFFORCE, buffer_bytes(schedule, LISTENER_BACKLOG_NS));
 	return fd;
 }
 
-int socket_join(int socket, const struct port *port, const struct term *term)
+int socket_join(int socket, const struct port *port, const struct stream_schedule *schedule)
 {
 	struct packet_mreq request = {
 		.mr_ifindex = port->interface.ifindex,
-		.mr_type = term->mac[0] & 1 ? PACKET_MR_MULTICAST : PACKET_MR_UNICAST,
+		.mr_type = schedule->mac[0] & 1 ? PACKET_MR_MULTICAST : PACKET_MR_UNICAST,
 		.mr_alen = ETH_ALEN,
 	};
 
-	memcpy(request.mr_address, term->mac, ETH_ALEN);
+	memcpy(request.mr_address, schedule->mac, ETH_ALEN);
 	/* An i210 drops the VLANs that it has not been told of, unless it is promiscuous. */
 	if (port->nic.filters_vlans)
 		request = (struct packet_mreq){ .mr_ifindex = request.mr_ifindex,

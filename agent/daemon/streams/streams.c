@@ -85,12 +85,12 @@ bool streams_have_a_sender(const struct streams *streams)
 }
 
 static void keep_membership(struct streams *streams, const struct port *port,
-			    const struct term *term)
+			    const struct stream_schedule *schedule)
 {
 	if (streams->memberships < 0)
 		streams->memberships = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
 	if (port && port->interface.ifindex)
-		socket_join(streams->memberships, port, term);
+		socket_join(streams->memberships, port, schedule);
 }
 
 static void publish(struct streams *streams, struct open_stream *stream,
@@ -112,13 +112,14 @@ static void publish(struct streams *streams, struct open_stream *stream,
 	*table = (struct timetable){ 0 };
 	if (!error)
 		memcpy(table, bytes.data, sizeof(*table));
-	term_restore(&table->terms[0]);
-	term_restore(&table->terms[1]);
+	schedule_restore(&table->schedules[0]);
+	schedule_restore(&table->schedules[1]);
 	text_release(&bytes);
-	stream->is_asynchronous = term_is_asynchronous(&table->terms[0]);
-	stream->is_gone = table->is_final && !table->term_count;
-	if (!page->is_talker && table->term_count)
-		keep_membership(streams, stream->port, &table->terms[table->term_count - 1]);
+	stream->is_asynchronous = schedule_is_asynchronous(&table->schedules[0]);
+	stream->is_gone = table->is_final && !table->schedule_count;
+	if (!page->is_talker && table->schedule_count)
+		keep_membership(streams, stream->port,
+				&table->schedules[table->schedule_count - 1]);
 }
 
 static void renew(struct open_stream *stream, const struct timetable_source *source)
@@ -206,29 +207,30 @@ static int hand_over(struct message *reply, int fd)
 	return fd < 0 ? fd : 0;
 }
 
-static int equip_talker(struct open_stream *stream, const struct term *term, struct message *reply)
+static int equip_talker(struct open_stream *stream, const struct stream_schedule *schedule,
+			struct message *reply)
 {
 	/* First, because closing a packet socket that turns out to be unwanted is slow. */
-	int tally = counters_file_claim(&stream->file, term), error;
+	int counters_file = counters_file_claim(&stream->file, schedule), error;
 
-	if (tally < 0)
-		return tally;
-	error = hand_over(reply, socket_for_talker(term, false))
-			?: hand_over(reply, socket_for_talker(term, true));
-	hand_over(reply, tally);
+	if (counters_file < 0)
+		return counters_file;
+	error = hand_over(reply, socket_for_talker(schedule, false))
+			?: hand_over(reply, socket_for_talker(schedule, true));
+	hand_over(reply, counters_file);
 	return error;
 }
 
 static int equip_listener(struct open_stream *stream, const struct timetable *table,
 			  struct message *reply)
 {
-	int error = hand_over(reply, socket_for_listener(&table->terms[0]))
+	int error = hand_over(reply, socket_for_listener(&table->schedules[0]))
 			    ?: hand_over(reply, page_file_subscribe(&stream->file));
 
 	/* The socket's own membership holds while no agent runs. */
 	if (!error && stream->port && stream->port->interface.ifindex)
 		error = socket_join(reply->fds[FD_SOCKET], stream->port,
-				    &table->terms[table->term_count - 1]);
+				    &table->schedules[table->schedule_count - 1]);
 	return error;
 }
 
@@ -250,7 +252,7 @@ static int equip(struct streams *streams, const struct timetable_source *source,
 	error = stream->error ?: hand_over(reply, page_file_share(&stream->file));
 	if (error)
 		return error;
-	return is_talker ? equip_talker(stream, &table.terms[0], reply)
+	return is_talker ? equip_talker(stream, &table.schedules[0], reply)
 			 : equip_listener(stream, &table, reply);
 }
 
@@ -296,7 +298,7 @@ int streams_open(struct streams *streams, const struct timetable_source *source,
 			diag, error,
 			"stream \"%s\" leaves by more than %d ports, or shares its slots with "
 			"too many sub-flows; simplify its route",
-			name, TERM_MAX_PORTS);
+			name, SCHEDULE_MAX_PORTS);
 	return diag_error(diag, error, "stream \"%s\": gh2d cannot set it up: %s", name,
 			  strerror(-error));
 }

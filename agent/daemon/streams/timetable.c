@@ -42,18 +42,18 @@ static uint32_t add_list(struct maker *maker, const void *items, size_t bytes)
 }
 
 static int add_sending_port(struct maker *maker, int which, uint32_t stream, uint32_t arc,
-			    struct term *term)
+			    struct stream_schedule *schedule)
 {
 	const struct plan *plan = maker->source->plans[which];
 	const struct port *port =
 		port_set_find(maker->source->ports, arc_from(plan->network, arc)->interface);
 	const struct port_duty *duty = port ? &port->duties[which] : NULL;
 	struct packing packing;
-	struct term_port *out;
+	struct schedule_port *out;
 
-	if (term->port_count == TERM_MAX_PORTS)
+	if (schedule->port_count == SCHEDULE_MAX_PORTS)
 		return -E2BIG;
-	out = &term->ports[term->port_count++];
+	out = &schedule->ports[schedule->port_count++];
 	if (!maker->port)
 		maker->port = port;
 	if (!duty || !duty->usable)
@@ -63,7 +63,7 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 	maker->port_is_usable = true;
 	if (packing_make(plan, stream, arc, &duty->window, &packing))
 		return -ENOMEM;
-	*out = (struct term_port){
+	*out = (struct schedule_port){
 		.ifindex = port->interface.ifindex,
 		.first_ns = duty->window.first_ns,
 		.delta_ns = duty->window.notice_ns,
@@ -82,28 +82,28 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 }
 
 static void add_receiving_port(struct maker *maker, const struct network *network,
-			       const struct hop *hop, struct term *term)
+			       const struct hop *hop, struct stream_schedule *schedule)
 {
 	const struct endpoint *end = arc_to(network, hop->arc);
 	const struct port *port = port_set_find(maker->source->ports, end->interface);
 
 	if (strcmp(network->nodes[end->node].name, maker->source->node) != 0)
 		return;
-	term->depth = hop->depth;
-	term->port_count = 1;
-	term->ports[0].ifindex = port ? port->interface.ifindex : 0;
+	schedule->depth = hop->depth;
+	schedule->port_count = 1;
+	schedule->ports[0].ifindex = port ? port->interface.ifindex : 0;
 	maker->port = port;
 }
 
-static int fill_term(struct maker *maker, int which, uint32_t index, bool is_talker,
-		     struct term *term)
+static int fill_schedule(struct maker *maker, int which, uint32_t index, bool is_talker,
+			 struct stream_schedule *schedule)
 {
 	const struct plan *plan = maker->source->plans[which];
 	const struct stream *stream = &plan->network->streams[index];
 	const struct placement *placement = &plan->placements[index];
 	int error = 0;
 
-	*term = (struct term){
+	*schedule = (struct stream_schedule){
 		.until_ns = INT64_MAX,
 		.slot_ns = plan->slot_ns,
 		.period_ns = stream->period_ns,
@@ -118,30 +118,32 @@ static int fill_term(struct maker *maker, int which, uint32_t index, bool is_tal
 		.vlan_tag = (uint16_t)(stream->priority << PRIORITY_SHIFT | stream->vlan),
 		.ethertype = stream->ethertype,
 	};
-	memcpy(term->mac, placement->mac, sizeof(term->mac));
+	memcpy(schedule->mac, placement->mac, sizeof(schedule->mac));
 	for (uint32_t i = 0; i < placement->subflow_count; i++)
-		term->latest_send_slot =
-			max64(term->latest_send_slot, placement->subflows[i].send_slot);
+		schedule->latest_send_slot =
+			max64(schedule->latest_send_slot, placement->subflows[i].send_slot);
 	for (uint32_t i = 0; !error && i < placement->hop_count; i++) {
 		if (!is_talker)
-			add_receiving_port(maker, plan->network, &placement->hops[i], term);
+			add_receiving_port(maker, plan->network, &placement->hops[i], schedule);
 		else if (placement->hops[i].depth == 0)
-			error = add_sending_port(maker, which, index, placement->hops[i].arc, term);
+			error = add_sending_port(maker, which, index, placement->hops[i].arc,
+						 schedule);
 	}
 	return error;
 }
 
-static void add_reservation(const struct plan *plan, uint32_t index, struct term *term)
+static void add_reservation(const struct plan *plan, uint32_t index,
+			    struct stream_schedule *schedule)
 {
-	term->reservation = (struct term_reservation){
-		.until_ns = term->until_ns,
-		.period_ns = term->period_ns,
+	schedule->reservation = (struct schedule_reservation){
+		.until_ns = schedule->until_ns,
+		.period_ns = schedule->period_ns,
 		.interval_ns = plan->placements[index].interval_ns,
 		.interval_frames = plan->placements[index].interval_frames,
 		.backlog = stream_backlog(&plan->network->streams[index]),
 	};
-	term->until_ns = 0;
-	term->period_ns = TERM_NO_PERIOD;
+	schedule->until_ns = 0;
+	schedule->period_ns = SCHEDULE_NO_PERIOD;
 }
 
 static int compare_name(const void *name, const void *entry)
@@ -149,7 +151,7 @@ static int compare_name(const void *name, const void *entry)
 	return strcmp(name, ((const struct stream_change *)entry)->name);
 }
 
-static int64_t end_of_running_term(const struct timetable_source *source, const char *name)
+static int64_t end_of_running_schedule(const struct timetable_source *source, const char *name)
 {
 	const struct plan_change *change = source->change;
 	const struct stream_change *entry;
@@ -157,7 +159,7 @@ static int64_t end_of_running_term(const struct timetable_source *source, const 
 	if (!source->plans[PLAN_NEXT])
 		return INT64_MAX;
 	entry = bsearch(name, change->streams, change->stream_count, sizeof(*entry), compare_name);
-	return entry && entry->fate == STREAM_UNTOUCHED && !change->interruption
+	return entry && entry->kind == STREAM_UNTOUCHED && !change->interruption
 		       ? source->when.start_ns
 		       : source->when.stop_ns;
 }
@@ -173,18 +175,18 @@ int timetable_make(const struct timetable_source *source, const char *name, bool
 	for (int which = 0; !error && which < PLAN_COUNT; which++) {
 		uint32_t index =
 			timetable_find_stream(source->plans[which], source->node, name, is_talker);
-		struct term *term = &table.terms[table.term_count];
+		struct stream_schedule *schedule = &table.schedules[table.schedule_count];
 
 		if (index == NO_INDEX)
 			continue;
-		table.term_count++;
-		error = fill_term(&maker, which, index, is_talker, term);
-		term->from_ns =
+		table.schedule_count++;
+		error = fill_schedule(&maker, which, index, is_talker, schedule);
+		schedule->from_ns =
 			which == PLAN_RUNNING ? source->running_from_ns : source->when.start_ns;
 		if (which == PLAN_RUNNING)
-			term->until_ns = end_of_running_term(source, name);
+			schedule->until_ns = end_of_running_schedule(source, name);
 		if (source->plans[which]->network->streams[index].asynchronous)
-			add_reservation(source->plans[which], index, term);
+			add_reservation(source->plans[which], index, schedule);
 	}
 	*port = maker.port;
 	if (error || bytes->failed)

@@ -33,15 +33,15 @@ static struct plan *usual(void)
 	return make(PLANT STREAMS(USUAL), 3, "a s t b");
 }
 
-/* "x's fate, y's fate; the nodes that need the plan; the order" */
+/* "how x changes, how y changes; the nodes that need the plan; the order" */
 static void expect_change(struct plan *before, struct plan *after, const char *expected)
 {
 	struct plan_change change;
 	struct text found = { 0 };
 
 	assert_int_equal(plan_compare(before, after, &change), 0);
-	text_printf(&found, "%s, %s;", stream_fate_name(change.streams[0].fate),
-		    stream_fate_name(change.streams[1].fate));
+	text_printf(&found, "%s, %s;", stream_change_kind_name(change.streams[0].kind),
+		    stream_change_kind_name(change.streams[1].kind));
 	for (uint32_t i = 0; i < change.node_count; i++)
 		text_printf(&found, " %s", change.nodes[i]);
 	text_printf(&found, "; %s",
@@ -56,7 +56,7 @@ static void expect_change(struct plan *before, struct plan *after, const char *e
 	plan_destroy(after);
 }
 
-static void names_each_fate_and_the_nodes_concerned(void **state)
+static void names_each_kind_and_the_nodes_concerned(void **state)
 {
 	(void)state;
 	expect_change(usual(), usual(), "untouched, untouched;; any order");
@@ -116,7 +116,7 @@ static void order_matters_when_a_switch_may_change_before_the_talker(void **stat
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(names_each_fate_and_the_nodes_concerned),
+		cmocka_unit_test(names_each_kind_and_the_nodes_concerned),
 		cmocka_unit_test(settings_concern_the_nodes_that_use_them),
 		cmocka_unit_test(order_matters_when_freed_room_is_taken),
 		cmocka_unit_test(order_matters_when_a_switch_may_change_before_the_talker),

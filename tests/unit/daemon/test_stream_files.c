@@ -55,10 +55,10 @@ static int tear_down(void **state)
 static enum permission permission_at(const struct fixture *fixture, int64_t now_ns)
 {
 	struct moment now = { EPOCH_NS + now_ns, now_ns, EPOCH_NS };
-	struct tally tally = { 0 };
-	struct cursor cursor = { .reader.page = fixture->page, .tally = &tally };
+	struct counters_file counters_file = { 0 };
+	struct cursor cursor = { .reader.page = fixture->page, .counters_file = &counters_file };
 
-	reader_refresh(&cursor.reader);
+	page_reader_refresh(&cursor.reader);
 	cursor_start(&cursor, &now);
 	return cursor_permission(&cursor, &now);
 }
@@ -145,27 +145,32 @@ static void a_timetable_is_written_again_in_room_that_was_set_aside(void **state
 
 static int claim(const struct fixture *fixture)
 {
-	return counters_file_claim(&fixture->file,
-				   &(struct term){ .slot_ns = NS_PER_MS, .latest_send_slot = 3 });
+	return counters_file_claim(
+		&fixture->file,
+		&(struct stream_schedule){ .slot_ns = NS_PER_MS, .latest_send_slot = 3 });
 }
 
-static struct tally pass_to_next_sender(const struct fixture *fixture, struct tally tally)
+static struct counters_file pass_to_next_sender(const struct fixture *fixture,
+						struct counters_file counters_file)
 {
 	int fd = claim(fixture);
 
-	assert_int_equal(pwrite(fd, &tally, sizeof(tally), 0), sizeof(tally));
+	assert_int_equal(pwrite(fd, &counters_file, sizeof(counters_file), 0),
+			 sizeof(counters_file));
 	close(fd);
 	fd = claim(fixture);
-	assert_int_equal(pread(fd, &tally, sizeof(tally), 0), sizeof(tally));
+	assert_int_equal(pread(fd, &counters_file, sizeof(counters_file), 0),
+			 sizeof(counters_file));
 	close(fd);
-	return tally;
+	return counters_file;
 }
 
 static void the_next_sender_inherits_only_what_can_be_true(void **state)
 {
 	int64_t now_ns = clock_ns(CLOCK_TAI), number = now_ns / NS_PER_MS;
-	struct tally tally = { .counters.sent = 42,
-			       .last = { 1, NS_PER_MS, number, now_ns + 3 * NS_PER_MS } };
+	struct counters_file counters_file = {
+		.counters.sent = 42, .last = { 1, NS_PER_MS, number, now_ns + 3 * NS_PER_MS }
+	};
 	const struct last_sent nonsense[] = {
 		{ 1, NS_PER_MS, number, now_ns + 3600 * NS_PER_S },
 		{ 1, NS_PER_MS, number + 3600000, now_ns },
@@ -174,14 +179,15 @@ static void the_next_sender_inherits_only_what_can_be_true(void **state)
 		{ 1, NS_PER_MS, number, INT64_MIN },
 		{ 1, 0, number, now_ns },
 	};
-	struct tally next = pass_to_next_sender(*state, tally);
+	struct counters_file next = pass_to_next_sender(*state, counters_file);
 
-	assert_memory_equal(&next, &tally, sizeof(tally));
-	tally.counters.late = UINT64_MAX;
+	assert_memory_equal(&next, &counters_file, sizeof(counters_file));
+	counters_file.counters.late = UINT64_MAX;
 	for (size_t i = 0; i < ARRAY_SIZE(nonsense); i++) {
-		tally.last = nonsense[i];
-		next = pass_to_next_sender(*state, tally);
-		assert_memory_equal(&next, &((struct tally){ .counters.sent = 42 }), sizeof(next));
+		counters_file.last = nonsense[i];
+		next = pass_to_next_sender(*state, counters_file);
+		assert_memory_equal(&next, &((struct counters_file){ .counters.sent = 42 }),
+				    sizeof(next));
 	}
 }
 
@@ -200,7 +206,7 @@ static void an_earlier_sender_cannot_cut_the_next_ones_file_short(void **state)
 	next = claim(fixture);
 	assert_int_equal(ftruncate(earlier, 0), 0);
 	assert_int_equal(fstat(next, &status), 0);
-	assert_int_equal(status.st_size, sizeof(struct tally));
+	assert_int_equal(status.st_size, sizeof(struct counters_file));
 	close(earlier);
 	close(next);
 }

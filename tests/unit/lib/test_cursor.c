@@ -28,7 +28,7 @@ struct bench {
 	struct plan *plans[PLAN_COUNT];
 	struct plan_change change;
 	struct timetable_source source;
-	struct tally tally;
+	struct counters_file counters_file;
 	struct cursor cursor;
 	struct moment now;
 };
@@ -98,8 +98,8 @@ static int set_up(void **state)
 	fd = page_file_share(&bench->file);
 	bench->cursor.reader.page = mmap(NULL, PAGE_MAX_BYTES, PROT_READ, MAP_SHARED, fd, 0);
 	close(fd);
-	reader_refresh(&bench->cursor.reader);
-	bench->cursor.tally = &bench->tally;
+	page_reader_refresh(&bench->cursor.reader);
+	bench->cursor.counters_file = &bench->counters_file;
 	set_time(bench, 0);
 	cursor_start(&bench->cursor, &bench->now);
 	return 0;
@@ -109,7 +109,7 @@ static int tear_down(void **state)
 {
 	struct bench *bench = *state;
 
-	reader_close(&bench->cursor.reader);
+	page_reader_close(&bench->cursor.reader);
 	page_file_delete(&bench->file);
 	close(bench->folder);
 	rmdir(bench->folder_name);
@@ -151,7 +151,7 @@ static void launches_follow_subflows_and_neighbours(void **state)
 static void the_reservation_is_kept(void **state)
 {
 	struct bench *bench = *state;
-	const struct gh2_counters *counters = &bench->tally.counters;
+	const struct gh2_counters *counters = &bench->counters_file.counters;
 
 	assert_int_equal(take_at(bench, 0, 8), -EDQUOT);
 	assert_int_equal(advance_at(bench, 0), 0);
@@ -170,7 +170,7 @@ static void a_stall_skips_periods_and_makes_no_burst(void **state)
 	struct bench *bench = *state;
 
 	assert_int_equal(advance_at(bench, 100 * MS + 385 * US), -EAGAIN);
-	assert_int_equal(bench->tally.counters.late, 2 * 101);
+	assert_int_equal(bench->counters_file.counters.late, 2 * 101);
 	expect_period(bench, 101, (500 + 24) * US);
 }
 
@@ -183,7 +183,7 @@ static void nothing_is_sent_without_a_lease_or_a_port(void **state)
 	publish(bench);
 	assert_int_equal(take_at(bench, 0, 8), -ENETDOWN);
 	assert_int_equal(advance_at(bench, 3 * MS + 1), -ENETDOWN);
-	assert_int_equal(bench->tally.counters.silenced, 1 + 2 * 3);
+	assert_int_equal(bench->counters_file.counters.silenced, 1 + 2 * 3);
 	bench->port.duties[PLAN_RUNNING].usable = true;
 	publish(bench);
 	expect_period(bench, 4, (375 + 24 + 8) * US);
@@ -202,7 +202,7 @@ static void a_step_ends_the_lease_and_is_not_slept_out(void **state)
 	page_file_lease(&bench->file, NS_PER_S, stepped.epoch_ns);
 	assert_int_equal(cursor_advance(&bench->cursor, &stepped), -EAGAIN);
 	assert_int_equal(bench->cursor.next.period.number, FIRST - 37000 + 1);
-	assert_int_equal(bench->tally.counters.late, 0);
+	assert_int_equal(bench->counters_file.counters.late, 0);
 }
 
 static void a_new_sender_does_not_repeat_a_period(void **state)
@@ -234,7 +234,8 @@ static void a_moved_stream_waits_for_the_network_to_clear(void **state)
 	for (int64_t k = 1; k < 7; k++)
 		assert_int_equal(advance_at(bench, k * MS), -EAGAIN);
 	expect_period(bench, 7, (625 + 24) * US);
-	assert_int_equal(bench->tally.counters.late + bench->tally.counters.silenced, 0);
+	assert_int_equal(
+		bench->counters_file.counters.late + bench->counters_file.counters.silenced, 0);
 }
 
 static void a_removed_stream_ends_with_an_error(void **state)
@@ -308,7 +309,7 @@ static int64_t place_at(struct bench *bench, int64_t ns, size_t length)
 
 	assert_int_equal(take_at(bench, ns, length), CURSOR_TAKES_PLACES);
 	error = place_take(&bench->cursor, &bench->now, length, &place);
-	return error ?: (place.slot.period.slot_ns - EPOCH_NS) / US + place.index;
+	return error ?: (place.slot.period.slot_start_ns - EPOCH_NS) / US + place.index;
 }
 
 static void frames_take_the_free_places_until_the_backlog_is_full(void **state)
@@ -322,7 +323,7 @@ static void frames_take_the_free_places_until_the_backlog_is_full(void **state)
 	assert_int_equal(place_at(bench, 0, 84), -EMSGSIZE);
 	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
 		assert_int_equal(place_at(bench, 0, 83), places[i]);
-	assert_int_equal(bench->tally.counters.too_many, 2);
+	assert_int_equal(bench->counters_file.counters.too_many, 2);
 	assert_int_equal(place_at(bench, 500 * US, 8), 3376);
 	assert_int_equal(place_at(bench, 500 * US, 8), 4375);
 	assert_int_equal(place_at(bench, 500 * US, 8), -EDQUOT);
@@ -330,7 +331,7 @@ static void frames_take_the_free_places_until_the_backlog_is_full(void **state)
 	assert_int_equal(place_at(bench, 9225 * US, 8), 9375);
 	assert_int_equal(place_at(bench, 9225 * US + 1, 8), 10375);
 	assert_int_equal(place_at(bench, NS_PER_S, 8), -ENETDOWN);
-	assert_int_equal(bench->tally.counters.silenced, 1);
+	assert_int_equal(bench->counters_file.counters.silenced, 1);
 }
 
 static void a_new_sender_leaves_the_places_that_are_taken(void **state)
@@ -340,7 +341,7 @@ static void a_new_sender_leaves_the_places_that_are_taken(void **state)
 	run_plan(bench, make_asynchronous_plan(3));
 	for (int i = 0; i < 3; i++)
 		place_at(bench, 0, 8);
-	bench->cursor.used_slot_ns = 0;
+	bench->cursor.used_slot_start_ns = 0;
 	cursor_start(&bench->cursor, &bench->now);
 	assert_int_equal(place_at(bench, 0, 8), 2375);
 }
@@ -371,7 +372,7 @@ static void the_wait_paces_an_asynchronous_stream_by_its_period(void **state)
 	assert_int_equal(advance_at(bench, release_ns + 3499 * US), -EAGAIN);
 	assert_int_equal(advance_at(bench, release_ns + 7000 * US), 0);
 	assert_int_equal(bench->cursor.due.period.release_ns, EPOCH_NS + release_ns + 7000 * US);
-	assert_int_equal(bench->tally.counters.late, 5);
+	assert_int_equal(bench->counters_file.counters.late, 5);
 }
 
 static void waiting_frames_go_through_a_change_that_leaves_them_alone(void **state)
@@ -403,7 +404,7 @@ static void no_frame_waits_for_a_place_across_a_move_or_a_removal(void **state)
 	assert_int_equal(place_at(bench, 7 * MS, 8), -EIDRM);
 }
 
-/* The first release's library takes a term as it stands on the page. */
+/* The first release's library takes a schedule as it stands on the page. */
 static void a_stream_that_turns_asynchronous_ends_for_an_old_library(void **state)
 {
 	struct bench *bench = *state;
@@ -413,9 +414,9 @@ static void a_stream_that_turns_asynchronous_ends_for_an_old_library(void **stat
 	expect_period(bench, 0, (375 + 24 + 8) * US);
 	assert_int_equal(place_at(bench, 6 * MS, 8), 6625);
 	raw = (const void *)((const char *)bench->file.page + (uint32_t)bench->file.page->current);
-	assert_int_equal(raw->terms[0].until_ns, EPOCH_NS + MS);
-	assert_int_equal(raw->terms[1].until_ns, 0);
-	assert_true(raw->terms[1].period_ns > INT64_MAX / 2);
+	assert_int_equal(raw->schedules[0].until_ns, EPOCH_NS + MS);
+	assert_int_equal(raw->schedules[1].until_ns, 0);
+	assert_true(raw->schedules[1].period_ns > INT64_MAX / 2);
 }
 
 int main(void)

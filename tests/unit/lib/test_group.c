@@ -49,9 +49,9 @@ static void write_page(struct page *page, int stream)
 			    .lease_until_ns = INT64_MAX,
 			    .clock_epoch_ns = EPOCH_NS,
 			    .file_bytes = sizeof(*page) },
-		.table = { .term_count = 1, .is_final = true },
+		.table = { .schedule_count = 1, .is_final = true },
 	};
-	page->table.terms[0] = (struct term){
+	page->table.schedules[0] = (struct stream_schedule){
 		.until_ns = INT64_MAX,
 		.slot_ns = SLOT_NS,
 		.period_ns = PERIOD_NS,
@@ -105,7 +105,7 @@ int __wrap_protocol_call(const char *verb, const char *name, int fd, int timeout
 	}
 	*reply = (struct message){ .fd_count = 4 };
 	reply->fds[FD_PAGE] = memory(sizeof(struct page));
-	reply->fds[FD_TALLY] = memory(sizeof(struct tally));
+	reply->fds[FD_COUNTERS] = memory(sizeof(struct counters_file));
 	for (int parity = 0; parity < 2; parity++)
 		world.sockets[stream][parity] = reply->fds[FD_SOCKET + parity] = memory(0);
 	world.pages[stream] = mmap(NULL, sizeof(struct page), PROT_READ | PROT_WRITE, MAP_SHARED,
@@ -224,7 +224,7 @@ static void each_frame_gets_its_own_time_and_the_socket_of_its_parity(void **sta
 		for (const struct sent_frame *sent = world.sent; sent < world.sent + STREAMS;
 		     sent++) {
 			int stream = sent->bytes[5];
-			int64_t slot = world.pages[stream]->table.terms[0].send_slot;
+			int64_t slot = world.pages[stream]->table.schedules[0].send_slot;
 
 			assert_int_equal(sent->bytes[HEADER_BYTES], stream);
 			assert_int_equal(sent->launch_ns,
@@ -298,7 +298,7 @@ static void silence_and_the_end_are_told_once(void **state)
 
 	(void)state;
 	world.pages[0]->header.lease_until_ns = 0;
-	world.pages[1]->table.term_count = 0;
+	world.pages[1]->table.schedule_count = 0;
 	world.pages[1]->header.current += INT64_C(1) << 32;
 	assert_int_equal(gh2_group_wait(group, &due, -1), 2);
 	assert_true(due[0].stream == 0 && due[0].result == -ENETDOWN);
@@ -327,14 +327,14 @@ static void an_asynchronous_stream_goes_last_in_order_and_by_its_own_sockets(voi
 				      { 0, &numbers[0], 1, 0 },
 				      { 1, &numbers[3], 1, 0 },
 				      { 1, &numbers[3], 1, 0 } };
-	struct term *term = world.pages[1]->table.terms;
+	struct stream_schedule *schedule = world.pages[1]->table.schedules;
 	const struct gh2_due *due;
 
 	(void)state;
-	term->reservation =
-		(struct term_reservation){ INT64_MAX, 4 * PERIOD_NS, 9 * SLOT_NS, 1, 0 };
-	term->frames = 3;
-	term->latest_send_slot = term->send_slot;
+	schedule->reservation =
+		(struct schedule_reservation){ INT64_MAX, 4 * PERIOD_NS, 9 * SLOT_NS, 1, 0 };
+	schedule->frames = 3;
+	schedule->latest_send_slot = schedule->send_slot;
 	world.pages[1]->header.current += INT64_C(1) << 32;
 	gh2_group_stop(group, 1);
 	assert_int_equal(gh2_group_wait(group, &due, -1), 1);

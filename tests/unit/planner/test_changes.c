@@ -25,8 +25,8 @@ struct edit {
 	bool touches_all;
 };
 
-struct tally {
-	uint32_t fates[STREAM_ALTERED + 1];
+struct counts {
+	uint32_t kinds[STREAM_ALTERED + 1];
 	uint32_t any_order, one_moment, moved_by_leave;
 };
 
@@ -189,7 +189,7 @@ static void change_at_one_moment(struct wire *wire, const struct plan *before,
 	for (uint32_t i = 0; i < change->stream_count; i++) {
 		const struct stream_change *stream = &change->streams[i];
 
-		if (stream->fate == STREAM_UNTOUCHED) {
+		if (stream->kind == STREAM_UNTOUCHED) {
 			send_frames(wire, before, stream->before, 0, times.stop_ns, NULL);
 			send_frames(wire, after, stream->after, times.stop_ns, INT64_MAX, NULL);
 			continue;
@@ -242,7 +242,7 @@ static struct plan *through_a_file(struct plan *plan)
 }
 
 static void check_running_streams(const struct plan *before, const struct plan *after,
-				  const struct edit *edit, bool may_move, struct tally *tally)
+				  const struct edit *edit, bool may_move, struct counts *counts)
 {
 	for (uint32_t i = 0; i < before->network->stream_count; i++) {
 		const struct placement *old = &before->placements[i], *now;
@@ -253,13 +253,14 @@ static void check_running_streams(const struct plan *before, const struct plan *
 							     before->network->streams[i].name)];
 		assert_null(now->rejection);
 		if (may_move)
-			tally->moved_by_leave += now->send_slot != old->send_slot;
+			counts->moved_by_leave += now->send_slot != old->send_slot;
 		else
 			expect_kept(before, i, after);
 	}
 }
 
-static struct plan *change_once(struct plant *plant, const struct plan *before, struct tally *tally)
+static struct plan *change_once(struct plant *plant, const struct plan *before,
+				struct counts *counts)
 {
 	static struct wire wire;
 	struct planner_options options = planner_defaults();
@@ -272,7 +273,7 @@ static struct plan *change_once(struct plant *plant, const struct plan *before, 
 	options.earlier = before;
 	options.allow_move = dice_chance(15);
 	after = through_a_file(plan_verified(plant_network(plant), &options, NULL));
-	check_running_streams(before, after, &edit, options.allow_move, tally);
+	check_running_streams(before, after, &edit, options.allow_move, counts);
 
 	assert_int_equal(plan_compare(before, after, &change), 0);
 	assert_string_equal(after->lineage->from, before->digest);
@@ -281,15 +282,15 @@ static struct plan *change_once(struct plant *plant, const struct plan *before, 
 	for (int mixes = change.any_order ? 2 : 0; mixes; mixes--)
 		change_in_any_order(&wire, before, after);
 	for (uint32_t i = 0; i < change.stream_count; i++)
-		tally->fates[change.streams[i].fate]++;
-	++*(change.any_order ? &tally->any_order : &tally->one_moment);
+		counts->kinds[change.streams[i].kind]++;
+	++*(change.any_order ? &counts->any_order : &counts->one_moment);
 	plan_change_release(&change);
 	return after;
 }
 
 static void random_changes_keep_the_rest_and_overflow_no_slot(void **state)
 {
-	struct tally tally = { 0 };
+	struct counts counts = { 0 };
 
 	(void)state;
 	for (uint32_t round = dice_rounds(60); round--;) {
@@ -301,18 +302,18 @@ static void random_changes_keep_the_rest_and_overflow_no_slot(void **state)
 		options.gh2.partition_size = 8; /* for sub-flows to inherit */
 		plan = plan_verified(plant_network(&plant), &options, NULL);
 		for (int i = 0; i < CHANGES_PER_PLANT; i++) {
-			struct plan *next = change_once(&plant, plan, &tally);
+			struct plan *next = change_once(&plant, plan, &counts);
 
 			plan_destroy(plan);
 			plan = next;
 		}
 		plan_destroy(plan);
 	}
-	printf("%u changes were safe in any order, %u needed one moment\n", tally.any_order,
-	       tally.one_moment);
-	for (size_t fate = 0; fate < ARRAY_SIZE(tally.fates); fate++)
-		assert_true(tally.fates[fate] > 0);
-	assert_true(tally.any_order > 0 && tally.one_moment > 0 && tally.moved_by_leave > 0);
+	printf("%u changes were safe in any order, %u needed one moment\n", counts.any_order,
+	       counts.one_moment);
+	for (size_t kind = 0; kind < ARRAY_SIZE(counts.kinds); kind++)
+		assert_true(counts.kinds[kind] > 0);
+	assert_true(counts.any_order > 0 && counts.one_moment > 0 && counts.moved_by_leave > 0);
 }
 
 int main(void)

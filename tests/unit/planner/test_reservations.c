@@ -176,7 +176,7 @@ static void a_change_leaves_running_reservations_alone(void **state)
 		     each < change.streams + change.stream_count; each++) {
 			if (each->before == NO_INDEX || each->before == altered)
 				continue;
-			assert_int_equal(each->fate, STREAM_UNTOUCHED);
+			assert_int_equal(each->kind, STREAM_UNTOUCHED);
 			kept += senders.of[each->before].asynchronous;
 		}
 		plan_change_release(&change);

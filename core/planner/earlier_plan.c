@@ -1,19 +1,19 @@
-#include "core/planner/heritage.h"
+#include "core/planner/earlier_plan.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/model/ports.h"
 
-static int map_arcs(struct heritage *heritage)
+static int map_arcs(struct earlier_plan *earlier_plan)
 {
 	struct ports before = { 0 }, now = { 0 };
-	int error = ports_init(&before, heritage->earlier->network);
+	int error = ports_init(&before, earlier_plan->earlier->network);
 
 	if (!error)
-		error = ports_init(&now, heritage->demand->planning->network);
+		error = ports_init(&now, earlier_plan->demand->planning->network);
 	for (uint32_t arc = 0; !error && arc < before.count; arc++)
-		heritage->arcs[arc] =
+		earlier_plan->arcs[arc] =
 			ports_find_arc(&now, before.names[arc], before.names[arc_reverse(arc)]);
 	ports_release(&before);
 	ports_release(&now);
@@ -96,7 +96,7 @@ static int take_timing(struct flow *flow, struct cutter cutter, int64_t first_sl
 }
 
 struct old_route {
-	const struct heritage *heritage;
+	const struct earlier_plan *earlier_plan;
 	const struct placement *placement;
 };
 
@@ -105,7 +105,7 @@ static bool was_on_route(void *context, struct hop hop)
 	const struct old_route *old = context;
 
 	for (uint32_t i = 0; i < old->placement->hop_count; i++)
-		if (old->heritage->arcs[old->placement->hops[i].arc] == hop.arc)
+		if (old->earlier_plan->arcs[old->placement->hops[i].arc] == hop.arc)
 			return old->placement->hops[i].depth == hop.depth;
 	return false;
 }
@@ -119,11 +119,11 @@ static bool lies_within(struct old_route *old, const struct route *route)
 }
 
 /* Moves the flow onto its old route, if that still reaches its listeners in time. */
-static int take_route(const struct heritage *heritage, const struct placement *placement,
+static int take_route(const struct earlier_plan *earlier_plan, const struct placement *placement,
 		      struct flow *flow, bool *taken)
 {
-	const struct planning *planning = heritage->demand->planning;
-	struct old_route old = { heritage, placement };
+	const struct planning *planning = earlier_plan->demand->planning;
+	struct old_route old = { earlier_plan, placement };
 	struct arc_filter filter = { was_on_route, &old };
 	struct route route;
 	struct flow over_old;
@@ -132,11 +132,11 @@ static int take_route(const struct heritage *heritage, const struct placement *p
 	if (*taken ||
 	    router_find(planning->router, &planning->network->streams[flow->stream], &filter,
 			&route) != NO_INDEX ||
-	    demand_flow_over(heritage->demand, flow->stream, route, &over_old) != OBSTACLE_NONE)
+	    demand_flow_over(earlier_plan->demand, flow->stream, route, &over_old) != OBSTACLE_NONE)
 		return 0;
 	*taken = true;
 	*flow = over_old;
-	return route_keep(&flow->route, &heritage->demand->arena);
+	return route_keep(&flow->route, &earlier_plan->demand->arena);
 }
 
 static bool suits_phase(const struct demand *demand, const struct flow *flow,
@@ -150,125 +150,132 @@ static bool suits_phase(const struct demand *demand, const struct flow *flow,
 		       network->streams[flow->stream].deadline_ns;
 }
 
-static int trace_home(const struct heritage *heritage, struct home *home)
+static int trace_old_place(const struct earlier_plan *earlier_plan, struct old_place *old_place)
 {
-	struct demand *demand = heritage->demand;
-	const struct stream *stream = &demand->planning->network->streams[home->flow.stream];
-	const struct network *before = heritage->earlier->network;
-	const struct placement *old = &heritage->earlier->placements[home->ancestor];
-	int64_t first_slot = demand_first_slot(demand, home->flow.stream);
+	struct demand *demand = earlier_plan->demand;
+	const struct stream *stream = &demand->planning->network->streams[old_place->flow.stream];
+	const struct network *before = earlier_plan->earlier->network;
+	const struct placement *old = &earlier_plan->earlier->placements[old_place->old_index];
+	int64_t first_slot = demand_first_slot(demand, old_place->flow.stream);
 	struct cutter slots = measure(old);
-	struct flow *flow = &home->flow;
+	struct flow *flow = &old_place->flow;
 	bool same_route;
 
-	home->claim = CLAIM_LOST;
-	if (stream->period_ns != before->streams[home->ancestor].period_ns ||
-	    stream->asynchronous != before->streams[home->ancestor].asynchronous)
+	old_place->claim = CLAIM_LOST;
+	if (stream->period_ns != before->streams[old_place->old_index].period_ns ||
+	    stream->asynchronous != before->streams[old_place->old_index].asynchronous)
 		return 0;
-	if (take_route(heritage, old, flow, &same_route))
+	if (take_route(earlier_plan, old, flow, &same_route))
 		return -ENOMEM;
-	if (flow->period * demand->slot_ns != plan_interval_ns(heritage->earlier, home->ancestor))
+	if (flow->period * demand->slot_ns !=
+	    plan_interval_ns(earlier_plan->earlier, old_place->old_index))
 		return 0;
-	home->keeps_phase =
+	old_place->keeps_phase =
 		stream->asynchronous || ((flow->free_phase || stream->phase_ns == old->phase_ns) &&
 					 suits_phase(demand, flow, &slots, old->phase_ns));
 	if (slots.latest - slots.earliest > flow_spread(flow) ||
 	    slots.round * flow->period > PERIOD_MAX || slots.latest - first_slot > INT32_MAX ||
-	    (!home->keeps_phase &&
+	    (!old_place->keeps_phase &&
 	     (slots.earliest < first_slot || slots.latest - first_slot >= flow_window(flow))))
 		return 0;
-	home->claim =
-		same_route && flow->bytes <= plan_interval_bytes(heritage->earlier, home->ancestor)
-			? CLAIM_RIGHT
-			: CLAIM_WISH;
+	old_place->claim = same_route && flow->bytes <= plan_interval_bytes(earlier_plan->earlier,
+									    old_place->old_index)
+				   ? CLAIM_RIGHT
+				   : CLAIM_WISH;
 	flow->placed = flow->pinned = flow->required = true;
 	return take_timing(flow, slots, first_slot, &demand->arena);
 }
 
-int heritage_trace(struct heritage *heritage, struct demand *demand, const struct plan *earlier)
+int earlier_plan_trace(struct earlier_plan *earlier_plan, struct demand *demand,
+		       const struct plan *earlier)
 {
 	const struct network *before = earlier->network, *network = demand->planning->network;
-	uint32_t ancestor = 0;
+	uint32_t old_index = 0;
 	int error;
 
-	*heritage = (struct heritage){ .demand = demand, .earlier = earlier };
-	heritage->arcs = arena_alloc(&demand->arena, network_arc_count(before), sizeof(uint32_t));
-	heritage->homes = arena_alloc(&demand->arena, demand->flow_count, sizeof(struct home));
-	error = heritage->arcs && heritage->homes ? map_arcs(heritage) : -ENOMEM;
+	*earlier_plan = (struct earlier_plan){ .demand = demand, .earlier = earlier };
+	earlier_plan->arcs =
+		arena_alloc(&demand->arena, network_arc_count(before), sizeof(uint32_t));
+	earlier_plan->old_places =
+		arena_alloc(&demand->arena, demand->flow_count, sizeof(struct old_place));
+	error = earlier_plan->arcs && earlier_plan->old_places ? map_arcs(earlier_plan) : -ENOMEM;
 	/* Both lists are sorted by name. */
 	for (uint32_t stream = 0; stream < network->stream_count && !error; stream++) {
 		const char *name = network->streams[stream].name;
 		uint32_t i = demand->flow_of[stream];
 		int order = 1;
 
-		while (ancestor < before->stream_count &&
-		       (order = strcmp(before->streams[ancestor].name, name)) < 0)
-			ancestor++;
-		if (order || i == NO_INDEX || earlier->placements[ancestor].rejection)
+		while (old_index < before->stream_count &&
+		       (order = strcmp(before->streams[old_index].name, name)) < 0)
+			old_index++;
+		if (order || i == NO_INDEX || earlier->placements[old_index].rejection)
 			continue;
-		heritage->homes[i] =
-			(struct home){ .ancestor = ancestor++, .flow = demand->flows[i] };
-		error = trace_home(heritage, &heritage->homes[i]);
+		earlier_plan->old_places[i] =
+			(struct old_place){ .old_index = old_index++, .flow = demand->flows[i] };
+		error = trace_old_place(earlier_plan, &earlier_plan->old_places[i]);
 	}
 	return error;
 }
 
-int heritage_ghost(const struct heritage *heritage, uint32_t ancestor, struct flow *ghost)
+int earlier_plan_retired_flow(const struct earlier_plan *earlier_plan, uint32_t old_index,
+			      struct flow *retired_flow)
 {
-	const struct placement *old = &heritage->earlier->placements[ancestor];
-	int64_t period = plan_interval_ns(heritage->earlier, ancestor) / heritage->earlier->slot_ns;
-	struct arena *arena = &heritage->demand->arena;
+	const struct placement *old = &earlier_plan->earlier->placements[old_index];
+	int64_t period =
+		plan_interval_ns(earlier_plan->earlier, old_index) / earlier_plan->earlier->slot_ns;
+	struct arena *arena = &earlier_plan->demand->arena;
 	struct cutter slots = measure(old);
 
-	*ghost = (struct flow){ .stream = NO_INDEX, .placed = true, .pinned = true };
+	*retired_flow = (struct flow){ .stream = NO_INDEX, .placed = true, .pinned = true };
 	if (period > PERIOD_MAX / slots.round)
 		return 0;
-	ghost->bytes = (uint32_t)plan_interval_bytes(heritage->earlier, ancestor);
-	ghost->period = (uint32_t)period;
-	ghost->release = (uint32_t)(slots.earliest % period);
-	ghost->route.hops = arena_alloc(arena, old->hop_count, sizeof(struct hop));
-	if (!ghost->route.hops)
+	retired_flow->bytes = (uint32_t)plan_interval_bytes(earlier_plan->earlier, old_index);
+	retired_flow->period = (uint32_t)period;
+	retired_flow->release = (uint32_t)(slots.earliest % period);
+	retired_flow->route.hops = arena_alloc(arena, old->hop_count, sizeof(struct hop));
+	if (!retired_flow->route.hops)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < old->hop_count; i++)
-		if (heritage->arcs[old->hops[i].arc] != NO_INDEX)
-			ghost->route.hops[ghost->route.hop_count++] =
-				(struct hop){ heritage->arcs[old->hops[i].arc],
+		if (earlier_plan->arcs[old->hops[i].arc] != NO_INDEX)
+			retired_flow->route.hops[retired_flow->route.hop_count++] =
+				(struct hop){ earlier_plan->arcs[old->hops[i].arc],
 					      old->hops[i].depth };
-	return take_timing(ghost, slots, slots.earliest, arena);
+	return take_timing(retired_flow, slots, slots.earliest, arena);
 }
 
-bool heritage_is_on_time(const struct home *home, const struct flow *flow)
+bool earlier_plan_is_on_time(const struct old_place *old_place, const struct flow *flow)
 {
-	return home->claim >= CLAIM_WISH && flow->placed &&
-	       flow->piece_count == home->flow.piece_count &&
-	       (flow->piece_count ? flow->pieces == home->flow.pieces
-				  : flow->offset == home->flow.offset);
+	return old_place->claim >= CLAIM_WISH && flow->placed &&
+	       flow->piece_count == old_place->flow.piece_count &&
+	       (flow->piece_count ? flow->pieces == old_place->flow.pieces
+				  : flow->offset == old_place->flow.offset);
 }
 
-bool heritage_is_untouched(const struct heritage *heritage, const struct home *home,
-			   const struct flow *flow)
+bool earlier_plan_is_untouched(const struct earlier_plan *earlier_plan,
+			       const struct old_place *old_place, const struct flow *flow)
 {
-	return home->claim == CLAIM_RIGHT && heritage_is_on_time(home, flow) &&
-	       flow->route.hops == home->flow.route.hops &&
-	       flow->route.hop_count == heritage->earlier->placements[home->ancestor].hop_count &&
-	       flow->bytes == plan_interval_bytes(heritage->earlier, home->ancestor);
+	return old_place->claim == CLAIM_RIGHT && earlier_plan_is_on_time(old_place, flow) &&
+	       flow->route.hops == old_place->flow.route.hops &&
+	       flow->route.hop_count ==
+		       earlier_plan->earlier->placements[old_place->old_index].hop_count &&
+	       flow->bytes == plan_interval_bytes(earlier_plan->earlier, old_place->old_index);
 }
 
-void heritage_trim_ghost(struct flow *ghost, const struct flow *heir)
+void earlier_plan_trim_retired_flow(struct flow *retired_flow, const struct flow *successor)
 {
 	uint32_t kept = 0;
 
-	if (heir->bytes < ghost->bytes)
+	if (successor->bytes < retired_flow->bytes)
 		return;
-	for (uint32_t i = 0; i < ghost->route.hop_count; i++) {
-		struct hop hop = ghost->route.hops[i];
+	for (uint32_t i = 0; i < retired_flow->route.hop_count; i++) {
+		struct hop hop = retired_flow->route.hops[i];
 		bool is_shared = false;
 
-		for (uint32_t j = 0; j < heir->route.hop_count; j++)
-			is_shared |= heir->route.hops[j].arc == hop.arc &&
-				     heir->route.hops[j].depth == hop.depth;
+		for (uint32_t j = 0; j < successor->route.hop_count; j++)
+			is_shared |= successor->route.hops[j].arc == hop.arc &&
+				     successor->route.hops[j].depth == hop.depth;
 		if (!is_shared)
-			ghost->route.hops[kept++] = hop;
+			retired_flow->route.hops[kept++] = hop;
 	}
-	ghost->route.hop_count = kept;
+	retired_flow->route.hop_count = kept;
 }

@@ -3,7 +3,7 @@
  * either plan may be passed on, at each switch, by either plan's route for that address. So each
  * version of a stream is counted on every link, and at every depth, that such a walk can reach.
  */
-#include "core/verify/mixture.h"
+#include "core/verify/mixed_plans.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -30,7 +30,7 @@ enum version {
 	NEW
 };
 
-struct mixture {
+struct mixed_plans {
 	const struct plan *plan;
 	struct ports ports;
 	struct traffic traffic;
@@ -51,64 +51,66 @@ static bool same_node(const char *port, const char *other)
 	return length == strcspn(other, ":") && !strncmp(port, other, length);
 }
 
-static void add_leg(struct mixture *mixture, uint32_t arc, const char *from, const char *to,
+static void add_leg(struct mixed_plans *mixed_plans, uint32_t arc, const char *from, const char *to,
 		    enum version version, bool starts)
 {
-	struct leg *leg = mixture->legs;
+	struct leg *leg = mixed_plans->legs;
 
-	while (leg < mixture->legs + mixture->leg_count && leg->arc != arc)
+	while (leg < mixed_plans->legs + mixed_plans->leg_count && leg->arc != arc)
 		leg++;
-	mixture->steps += leg - mixture->legs;
-	if (leg == mixture->legs + mixture->leg_count)
-		mixture->legs[mixture->leg_count++] =
+	mixed_plans->steps += leg - mixed_plans->legs;
+	if (leg == mixed_plans->legs + mixed_plans->leg_count)
+		mixed_plans->legs[mixed_plans->leg_count++] =
 			(struct leg){ .arc = arc, .from = from, .to = to };
 	leg->starts[version] |= starts;
 	leg->forwards |= !starts;
 }
 
-static void add_arc_leg(struct mixture *mixture, uint32_t arc, enum version version, bool starts)
+static void add_arc_leg(struct mixed_plans *mixed_plans, uint32_t arc, enum version version,
+			bool starts)
 {
-	add_leg(mixture, arc, mixture->ports.names[arc], mixture->ports.names[arc_reverse(arc)],
-		version, starts);
+	add_leg(mixed_plans, arc, mixed_plans->ports.names[arc],
+		mixed_plans->ports.names[arc_reverse(arc)], version, starts);
 }
 
-static int add_retired_leg(struct mixture *mixture, const struct retired_hop *hop,
+static int add_retired_leg(struct mixed_plans *mixed_plans, const struct retired_hop *hop,
 			   const char *talker)
 {
-	uint32_t arc = ports_find(&mixture->ports, hop->from), gone = 0;
+	uint32_t arc = ports_find(&mixed_plans->ports, hop->from), gone = 0;
 	bool starts = same_node(hop->from, talker);
 
 	/* If the cable was moved, the old route sends down the new one. */
 	if (arc != NO_INDEX)
-		add_arc_leg(mixture, arc, OLD, starts);
-	if (ports_find_arc(&mixture->ports, hop->from, hop->to) != NO_INDEX)
+		add_arc_leg(mixed_plans, arc, OLD, starts);
+	if (ports_find_arc(&mixed_plans->ports, hop->from, hop->to) != NO_INDEX)
 		return 0;
-	while (gone < mixture->gone_count && strcmp(mixture->gone[gone]->from, hop->from) != 0)
+	while (gone < mixed_plans->gone_count &&
+	       strcmp(mixed_plans->gone[gone]->from, hop->from) != 0)
 		gone++;
-	mixture->steps += gone;
+	mixed_plans->steps += gone;
 	if (gone == MAX_GONE_LINKS)
 		return -E2BIG;
-	if (gone == mixture->gone_count)
-		mixture->gone[mixture->gone_count++] = hop;
-	add_leg(mixture, mixture->ports.count + gone, hop->from, hop->to, OLD, starts);
+	if (gone == mixed_plans->gone_count)
+		mixed_plans->gone[mixed_plans->gone_count++] = hop;
+	add_leg(mixed_plans, mixed_plans->ports.count + gone, hop->from, hop->to, OLD, starts);
 	return 0;
 }
 
 /* Moves the frames one switch on. False once none is left. */
-static bool advance(struct mixture *mixture)
+static bool advance(struct mixed_plans *mixed_plans)
 {
-	struct leg *end = mixture->legs + mixture->leg_count;
+	struct leg *end = mixed_plans->legs + mixed_plans->leg_count;
 	bool moving = false;
 
-	for (const struct leg *in = mixture->legs; in < end; in++) {
-		mixture->steps += in->carries ? mixture->leg_count : 1;
-		for (struct leg *out = mixture->legs; in->carries && out < end; out++)
+	for (const struct leg *in = mixed_plans->legs; in < end; in++) {
+		mixed_plans->steps += in->carries ? mixed_plans->leg_count : 1;
+		for (struct leg *out = mixed_plans->legs; in->carries && out < end; out++)
 			/* A bridge never sends a frame back through the port that it came in by. */
 			if (out->forwards && same_node(in->to, out->from) &&
 			    strcmp(in->to, out->from) != 0)
 				out->will_carry |= in->carries;
 	}
-	for (struct leg *leg = mixture->legs; leg < end; leg++) {
+	for (struct leg *leg = mixed_plans->legs; leg < end; leg++) {
 		leg->carries = leg->will_carry;
 		leg->will_carry = 0;
 		moving |= leg->carries != 0;
@@ -117,54 +119,57 @@ static bool advance(struct mixture *mixture)
 }
 
 /* `either` is for a link that carries both versions at one depth, if they are the same frames. */
-static int load_leg(struct mixture *mixture, const struct leg *leg, uint32_t depth,
+static int load_leg(struct mixed_plans *mixed_plans, const struct leg *leg, uint32_t depth,
 		    const struct emission *const versions[2], const struct emission *either)
 {
 	int error = 0;
 
-	mixture->touched[leg->arc] |= leg->carries != 0;
+	mixed_plans->touched[leg->arc] |= leg->carries != 0;
 	if (either && leg->carries == (1U << OLD | 1U << NEW))
-		return traffic_add(&mixture->traffic, leg->arc, either, depth);
+		return traffic_add(&mixed_plans->traffic, leg->arc, either, depth);
 	for (int version = OLD; !error && version <= NEW; version++)
 		if (leg->carries & 1U << version)
-			error = traffic_add(&mixture->traffic, leg->arc, versions[version], depth);
+			error = traffic_add(&mixed_plans->traffic, leg->arc, versions[version],
+					    depth);
 	return error;
 }
 
-static int walk_legs(struct mixture *mixture, const char *name,
+static int walk_legs(struct mixed_plans *mixed_plans, const char *name,
 		     const struct emission *const versions[2], const struct emission *either)
 {
 	uint32_t depth = 0;
 
-	for (struct leg *leg = mixture->legs; leg < mixture->legs + mixture->leg_count; leg++)
+	for (struct leg *leg = mixed_plans->legs; leg < mixed_plans->legs + mixed_plans->leg_count;
+	     leg++)
 		leg->carries = (unsigned int)leg->starts[OLD] << OLD |
 			       (unsigned int)leg->starts[NEW] << NEW;
 	do {
-		if (depth > mixture->leg_count) {
-			text_printf(mixture->hazard, "frames of \"%s\" could go round in a circle",
-				    name);
+		if (depth > mixed_plans->leg_count) {
+			text_printf(mixed_plans->hazard,
+				    "frames of \"%s\" could go round in a circle", name);
 			return 0;
 		}
-		for (uint32_t i = 0; i < mixture->leg_count; i++) {
-			int error = mixture->steps > MAX_STEPS
+		for (uint32_t i = 0; i < mixed_plans->leg_count; i++) {
+			int error = mixed_plans->steps > MAX_STEPS
 					    ? -E2BIG
-					    : load_leg(mixture, &mixture->legs[i], depth, versions,
-						       either);
+					    : load_leg(mixed_plans, &mixed_plans->legs[i], depth,
+						       versions, either);
 
 			if (error)
 				return error;
 		}
 		depth++;
-	} while (advance(mixture));
+	} while (advance(mixed_plans));
 	return 0;
 }
 
-static int emit_placed(struct mixture *mixture, uint32_t index, const struct emission **emission)
+static int emit_placed(struct mixed_plans *mixed_plans, uint32_t index,
+		       const struct emission **emission)
 {
-	struct timing timing = timing_of(mixture->plan, index);
+	struct timing timing = timing_of(mixed_plans->plan, index);
 
-	return traffic_emit(&mixture->traffic, &timing, plan_interval_bytes(mixture->plan, index),
-			    emission);
+	return traffic_emit(&mixed_plans->traffic, &timing,
+			    plan_interval_bytes(mixed_plans->plan, index), emission);
 }
 
 /* One talker that sends in the same slots by both plans sends each frame once: the larger counts.
@@ -181,9 +186,10 @@ static const struct emission *larger_if_alike(const struct emission *a, const st
 }
 
 /* heir is the admitted stream that now has the address, or NO_INDEX. */
-static int add_retired(struct mixture *mixture, const struct retired_stream *old, uint32_t heir)
+static int add_retired(struct mixed_plans *mixed_plans, const struct retired_stream *old,
+		       uint32_t heir)
 {
-	const struct plan *plan = mixture->plan;
+	const struct plan *plan = mixed_plans->plan;
 	const struct network *network = plan->network;
 	struct timing timing = { old->period_ns / plan->slot_ns, old->send_slot, old->subflows,
 				 old->subflow_count };
@@ -191,21 +197,21 @@ static int add_retired(struct mixture *mixture, const struct retired_stream *old
 	int error;
 
 	if (old->period_ns % plan->slot_ns || timing_fault(&timing, plan->slot_ns)) {
-		text_printf(mixture->hazard,
+		text_printf(mixed_plans->hazard,
 			    "the earlier timing of \"%s\" does not fit this plan's slots",
 			    old->name);
 		return 0;
 	}
-	mixture->leg_count = 0;
-	error = traffic_emit(&mixture->traffic, &timing,
+	mixed_plans->leg_count = 0;
+	error = traffic_emit(&mixed_plans->traffic, &timing,
 			     old->frames * (old->size_bytes + network->overhead_bytes),
 			     &versions[OLD]);
 	for (uint32_t i = 0; !error && i < old->hop_count; i++)
-		error = mixture->steps > MAX_STEPS
+		error = mixed_plans->steps > MAX_STEPS
 				? -E2BIG
-				: add_retired_leg(mixture, &old->hops[i], old->talker);
+				: add_retired_leg(mixed_plans, &old->hops[i], old->talker);
 	if (!error && heir != NO_INDEX)
-		error = emit_placed(mixture, heir, &versions[NEW]);
+		error = emit_placed(mixed_plans, heir, &versions[NEW]);
 	if (error)
 		return error;
 	if (heir != NO_INDEX) {
@@ -213,7 +219,7 @@ static int add_retired(struct mixture *mixture, const struct retired_stream *old
 		const struct stream *stream = &network->streams[heir];
 
 		for (uint32_t i = 0; i < placement->hop_count; i++)
-			add_arc_leg(mixture, placement->hops[i].arc, NEW,
+			add_arc_leg(mixed_plans, placement->hops[i].arc, NEW,
 				    !placement->hops[i].depth);
 		if (!strcmp(stream->name, old->name) &&
 		    !strcmp(network->nodes[stream->talker].name, old->talker) &&
@@ -221,17 +227,17 @@ static int add_retired(struct mixture *mixture, const struct retired_stream *old
 		    placement->send_slot == old->send_slot)
 			either = larger_if_alike(versions[OLD], versions[NEW]);
 	}
-	return walk_legs(mixture, old->name, versions, either);
+	return walk_legs(mixed_plans, old->name, versions, either);
 }
 
-static int add_placed(struct mixture *mixture, uint32_t index)
+static int add_placed(struct mixed_plans *mixed_plans, uint32_t index)
 {
-	const struct placement *placement = &mixture->plan->placements[index];
+	const struct placement *placement = &mixed_plans->plan->placements[index];
 	const struct emission *emission;
-	int error = emit_placed(mixture, index, &emission);
+	int error = emit_placed(mixed_plans, index, &emission);
 
 	for (uint32_t i = 0; !error && i < placement->hop_count; i++)
-		error = traffic_add(&mixture->traffic, placement->hops[i].arc, emission,
+		error = traffic_add(&mixed_plans->traffic, placement->hops[i].arc, emission,
 				    placement->hops[i].depth);
 	return error;
 }
@@ -262,11 +268,12 @@ static struct address *find_forebear(const struct plan *plan, uint32_t stream,
 	return found ?: bsearch(&key, addresses, count, sizeof(key), compare_addresses);
 }
 
-static int add_streams(struct mixture *mixture, const struct lineage *lineage)
+static int add_streams(struct mixed_plans *mixed_plans, const struct lineage *lineage)
 {
 	uint32_t count = lineage->retired_count;
-	struct address *addresses = arena_alloc(&mixture->traffic.arena, count, sizeof(*addresses));
-	const struct plan *plan = mixture->plan;
+	struct address *addresses =
+		arena_alloc(&mixed_plans->traffic.arena, count, sizeof(*addresses));
+	const struct plan *plan = mixed_plans->plan;
 	int error = 0;
 
 	if (!addresses)
@@ -284,66 +291,66 @@ static int add_streams(struct mixture *mixture, const struct lineage *lineage)
 		if (found && found->heir == NO_INDEX)
 			found->heir = i;
 		else
-			error = add_placed(mixture, i);
+			error = add_placed(mixed_plans, i);
 	}
-	for (uint32_t i = 0; !error && i < count && !mixture->hazard->length; i++)
-		error = add_retired(mixture, addresses[i].old, addresses[i].heir);
+	for (uint32_t i = 0; !error && i < count && !mixed_plans->hazard->length; i++)
+		error = add_retired(mixed_plans, addresses[i].old, addresses[i].heir);
 	return error;
 }
 
-static int check_link(struct mixture *mixture, uint32_t arc)
+static int check_link(struct mixed_plans *mixed_plans, uint32_t arc)
 {
-	const struct ports *ports = &mixture->ports;
+	const struct ports *ports = &mixed_plans->ports;
 	struct retired_hop link =
 		arc >= ports->count
-			? *mixture->gone[arc - ports->count]
+			? *mixed_plans->gone[arc - ports->count]
 			: (struct retired_hop){ ports->names[arc], ports->names[arc_reverse(arc)],
-						mixture->plan->loads[arc].capacity_bytes };
+						mixed_plans->plan->loads[arc].capacity_bytes };
 	struct fullest fullest;
-	int error = traffic_weigh(&mixture->traffic, arc, link.capacity_bytes, &fullest);
+	int error = traffic_weigh(&mixed_plans->traffic, arc, link.capacity_bytes, &fullest);
 
 	if (!error && fullest.bytes > link.capacity_bytes)
-		text_printf(mixture->hazard,
+		text_printf(mixed_plans->hazard,
 			    "old and new frames could put %" PRId64
 			    " B into one slot of %s -> %s, which holds %" PRId64 " B",
 			    fullest.bytes, link.from, link.to, link.capacity_bytes);
 	return error;
 }
 
-static int check_links(struct mixture *mixture, const struct lineage *lineage)
+static int check_links(struct mixed_plans *mixed_plans, const struct lineage *lineage)
 {
-	size_t most_arcs = (size_t)mixture->ports.count + MAX_GONE_LINKS;
-	struct arena *arena = &mixture->traffic.arena;
+	size_t most_arcs = (size_t)mixed_plans->ports.count + MAX_GONE_LINKS;
+	struct arena *arena = &mixed_plans->traffic.arena;
 	int error;
 
-	mixture->gone = arena_alloc(arena, MAX_GONE_LINKS, sizeof(*mixture->gone));
-	mixture->touched = arena_alloc(arena, most_arcs, sizeof(*mixture->touched));
-	mixture->legs = arena_alloc(arena, most_arcs, sizeof(*mixture->legs));
-	if (!mixture->gone || !mixture->touched || !mixture->legs)
+	mixed_plans->gone = arena_alloc(arena, MAX_GONE_LINKS, sizeof(*mixed_plans->gone));
+	mixed_plans->touched = arena_alloc(arena, most_arcs, sizeof(*mixed_plans->touched));
+	mixed_plans->legs = arena_alloc(arena, most_arcs, sizeof(*mixed_plans->legs));
+	if (!mixed_plans->gone || !mixed_plans->touched || !mixed_plans->legs)
 		return -ENOMEM;
-	error = add_streams(mixture, lineage);
+	error = add_streams(mixed_plans, lineage);
 	/* The other links carry no more than the plan puts on them. */
-	for (uint32_t arc = 0; !error && arc < most_arcs && !mixture->hazard->length; arc++)
-		if (mixture->touched[arc])
-			error = check_link(mixture, arc);
+	for (uint32_t arc = 0; !error && arc < most_arcs && !mixed_plans->hazard->length; arc++)
+		if (mixed_plans->touched[arc])
+			error = check_link(mixed_plans, arc);
 	return error;
 }
 
-int mixture_check(const struct plan *plan, const struct lineage *lineage, struct text *hazard)
+int mixed_plans_check(const struct plan *plan, const struct lineage *lineage, struct text *hazard)
 {
-	struct mixture mixture = { .plan = plan, .hazard = hazard };
+	struct mixed_plans mixed_plans = { .plan = plan, .hazard = hazard };
 	int error;
 
 	if (!lineage->retired_count)
 		return 0;
-	error = ports_init(&mixture.ports, plan->network);
+	error = ports_init(&mixed_plans.ports, plan->network);
 	if (!error)
-		error = check_links(&mixture, lineage);
+		error = check_links(&mixed_plans, lineage);
 	if (error == -E2BIG) {
 		text_puts(hazard, "the change is too large to be shown safe");
 		error = 0;
 	}
-	ports_release(&mixture.ports);
-	traffic_release(&mixture.traffic);
+	ports_release(&mixed_plans.ports);
+	traffic_release(&mixed_plans.traffic);
 	return hazard->failed ? -ENOMEM : error;
 }

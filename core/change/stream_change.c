@@ -1,8 +1,8 @@
-#include "core/change/fate.h"
+#include "core/change/stream_change.h"
 
 #include <string.h>
 
-const char *stream_fate_name(enum stream_fate fate)
+const char *stream_change_kind_name(enum stream_change_kind kind)
 {
 	static const char *const names[] = {
 		[STREAM_UNTOUCHED] = "untouched", [STREAM_ADDED] = "added",
@@ -10,7 +10,7 @@ const char *stream_fate_name(enum stream_fate fate)
 		[STREAM_MOVED] = "moved",	  [STREAM_ALTERED] = "altered",
 	};
 
-	return names[fate];
+	return names[kind];
 }
 
 uint32_t plan_find_admitted(const struct plan *plan, const char *name)
@@ -63,8 +63,8 @@ static bool same_timing(const struct placement *x, const struct placement *y)
 	return true;
 }
 
-enum stream_fate stream_fate(const struct plan *before, uint32_t old_index,
-			     const struct plan *after, uint32_t new_index)
+enum stream_change_kind stream_change_kind(const struct plan *before, uint32_t old_index,
+					   const struct plan *after, uint32_t new_index)
 {
 	const struct network *a = before->network, *b = after->network;
 	const struct placement *x, *y;

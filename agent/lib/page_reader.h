@@ -1,13 +1,13 @@
 /* An application's side of a stream's page. */
-#ifndef AGENT_LIB_READER_H
-#define AGENT_LIB_READER_H
+#ifndef AGENT_LIB_PAGE_READER_H
+#define AGENT_LIB_PAGE_READER_H
 
 #include <stdbool.h>
 
 #include "agent/lib/page.h"
 #include "agent/lib/protocol.h"
 
-struct reader {
+struct page_reader {
 	const struct stream_page *page;
 	uint64_t current;	/* what `table` is a copy of */
 	struct timetable table; /* checked, so that its lists lie inside the file */
@@ -17,16 +17,16 @@ struct reader {
  * Asks the agent for a stream and maps its page. The reply keeps the other descriptors, of
  * which there are at least fd_count in all. On failure sets errno and gh2_open_error().
  */
-bool reader_open(struct reader *reader, const char *verb, const char *stream, size_t fd_count,
-		 struct message *reply);
+bool page_reader_open(struct page_reader *reader, const char *verb, const char *stream,
+		      size_t fd_count, struct message *reply);
 /* Accepts a zeroed reader. */
-void reader_close(struct reader *reader);
+void page_reader_close(struct page_reader *reader);
 
 /* Sets errno and gh2_open_error() for a failure of our own. */
 void open_failed(const char *stream, int error);
 
 /* Lists are read in place, so what came from them holds only while this does. */
-static inline bool reader_is_current(const struct reader *reader)
+static inline bool page_reader_is_current(const struct page_reader *reader)
 {
 	atomic_thread_fence(memory_order_acquire);
 	return atomic_load_explicit(&reader->page->current, memory_order_relaxed) ==
@@ -34,21 +34,23 @@ static inline bool reader_is_current(const struct reader *reader)
 }
 
 /* Takes the latest timetable. True if that is a new one. */
-bool reader_refresh(struct reader *reader);
+bool page_reader_refresh(struct page_reader *reader);
 
-/* The period as the term plans it, on this node's link. */
-void reader_period(const struct reader *reader, const struct term *term, int64_t number,
-		   struct gh2_period *period);
+/* The period as the schedule plans it, on this node's link. */
+void page_reader_period(const struct page_reader *reader, const struct stream_schedule *schedule,
+			int64_t number, struct gh2_period *period);
 /* The same for a synchronous stream. For an asynchronous one, its reservation of that number. */
-void reader_slot(const struct reader *reader, const struct term *term, int64_t number,
-		 struct gh2_period *slot);
+void page_reader_slot(const struct page_reader *reader, const struct stream_schedule *schedule,
+		      int64_t number, struct gh2_period *slot);
 /* The last of those slots that began by that time. */
-void reader_slot_by(const struct reader *reader, const struct term *term, int64_t time_ns,
-		    struct gh2_period *slot);
+void page_reader_slot_by(const struct page_reader *reader, const struct stream_schedule *schedule,
+			 int64_t time_ns, struct gh2_period *slot);
 /* When the first frame of the stream is launched in that slot. */
-int64_t reader_launch_ns(const struct reader *reader, const struct term *term,
-			 const struct term_port *port, int64_t slot_start_ns);
+int64_t page_reader_launch_ns(const struct page_reader *reader,
+			      const struct stream_schedule *schedule,
+			      const struct schedule_port *port, int64_t slot_start_ns);
 /* Whether every period has the same send slot, and on the first port the same place in it. */
-bool reader_periods_are_alike(const struct reader *reader, const struct term *term);
+bool page_reader_periods_are_alike(const struct page_reader *reader,
+				   const struct stream_schedule *schedule);
 
 #endif
