@@ -90,6 +90,8 @@ await_sending
 capture_stop restart
 expect_frames restart --stream watch --allow-loss
 expect_equal "$(qdiscs | grep -c '^qdisc etf .* offload off .* skip_sock_check on')" 2 "the etf queues"
+expect_new_resets 3 "the lost link with frames waiting, the old schedule and the new"
+! has_logged gh2d-plc refused || fail "the schedule was offered while the link was resetting"
 offload_restart_agent
 
 step "a talker that only just met the release's send_by_ns is carried, by either library"

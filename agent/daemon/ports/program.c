@@ -192,6 +192,21 @@ static bool replace_qdiscs(struct port *port, const struct port_context *context
 			  port->name);
 }
 
+static bool needs_link(const struct chip *chip, const struct port_layout *layout)
+{
+	for (uint32_t i = 0; i < layout->entry_count; i++)
+		if (layout->entries[i].interval_ns < LINKLESS_MIN_ENTRY_NS)
+			return true;
+	return layout->root == ROOT_TAPRIO_TIMER || chip->keeps_link;
+}
+
+/* Deleting an offload resets the link in the background, which may come before the next request. */
+static bool link_went_away(struct port *port, const struct port_layout *layout)
+{
+	nic_read_link(&port->interface, &port->nic);
+	return !port->nic.speed_bps && needs_link(port->nic.chip, layout);
+}
+
 static void install(struct port *port, const struct port_context *context,
 		    const struct port_layout *layout)
 {
@@ -212,6 +227,9 @@ static void install(struct port *port, const struct port_context *context,
 		log_line(chip_offloads(port->nic.chip) ? LOG_INFO : LOG_WARNING,
 			 "%s: installed the schedule: %s", port->name,
 			 port_layout_mode(layout, port->nic.chip));
+	} else if (link_went_away(port, layout)) {
+		reason_clear(&port->refusal);
+		port->installed = port->has_our_qdiscs = false;
 	} else {
 		put_back(port, context,
 			 qdisc_state_is_ours(&before) ? &port->record.found_qdiscs : &before);
@@ -254,14 +272,6 @@ static void renew(struct port *port, const struct port_context *context,
 		restart_gates(port, context);
 	else
 		install(port, context, layout);
-}
-
-static bool needs_link(const struct chip *chip, const struct port_layout *layout)
-{
-	for (uint32_t i = 0; i < layout->entry_count; i++)
-		if (layout->entries[i].interval_ns < LINKLESS_MIN_ENTRY_NS)
-			return true;
-	return layout->root == ROOT_TAPRIO_TIMER || chip->keeps_link;
 }
 
 /*
