@@ -93,7 +93,7 @@ static int append_hint(struct plan *plan, const struct hint *hint, const struct 
 	struct text reason = { 0 };
 
 	text_puts(&reason, *rejection);
-	if (hint->cure.count && !tried->placements[hint->cure.stream].rejection) {
+	if (tried && hint->cure.count && !tried->placements[hint->cure.stream].rejection) {
 		text_puts(&reason, "; it is admitted with ");
 		cure_describe(&hint->cure, plan->network, &reason);
 		text_puts(&reason, costs_others ? ", but others then are not" : "");

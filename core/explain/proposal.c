@@ -318,19 +318,19 @@ static const struct {
 	void (*propose)(struct proposer *proposer); /* or NULL, to widen links by the key */
 	enum cure_key key;
 } remedies[REMEDY_COUNT] = {
-	[REMEDY_TIMING] = { "a longer deadline or jitter limit", propose_timing },
-	[REMEDY_PHASE] = { "no phase", propose_phase },
-	[REMEDY_ASYNCHRONOUS] = { "an asynchronous stream", propose_asynchronous },
-	[REMEDY_PERIOD] = { "another period", propose_period },
-	[REMEDY_ROUTE] = { "a planned route", propose_route },
-	[REMEDY_SHARE] = { "a larger share", NULL, CURE_SHARE },
-	[REMEDY_QUEUE] = { "a larger queue", NULL, CURE_QUEUE },
-	[REMEDY_BLOCKING] = { "less blocking", NULL, CURE_BLOCKING },
-	[REMEDY_SLOT] = { "another slot", propose_slot },
-	[REMEDY_LEAD] = { "a shorter lead", propose_lead },
-	[REMEDY_SPEED] = { "faster links", NULL, CURE_SPEED },
-	[REMEDY_RANK] = { "a more important rank", propose_rank },
-	[REMEDY_WHOLE_ROUTE] = { "more room on its whole route", propose_whole_route },
+	[REMEDY_TIMING] = { "a longer deadline or jitter limit", .propose = propose_timing },
+	[REMEDY_PHASE] = { "no phase", .propose = propose_phase },
+	[REMEDY_ASYNCHRONOUS] = { "an asynchronous stream", .propose = propose_asynchronous },
+	[REMEDY_PERIOD] = { "another period", .propose = propose_period },
+	[REMEDY_ROUTE] = { "a planned route", .propose = propose_route },
+	[REMEDY_SHARE] = { "a larger share", .key = CURE_SHARE },
+	[REMEDY_QUEUE] = { "a larger queue", .key = CURE_QUEUE },
+	[REMEDY_BLOCKING] = { "less blocking", .key = CURE_BLOCKING },
+	[REMEDY_SLOT] = { "another slot", .propose = propose_slot },
+	[REMEDY_LEAD] = { "a shorter lead", .propose = propose_lead },
+	[REMEDY_SPEED] = { "faster links", .key = CURE_SPEED },
+	[REMEDY_RANK] = { "a more important rank", .propose = propose_rank },
+	[REMEDY_WHOLE_ROUTE] = { "more room on its whole route", .propose = propose_whole_route },
 };
 
 int proposals_make(const struct setting *setting, const struct diagnosis *diagnosis,

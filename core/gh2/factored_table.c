@@ -71,7 +71,7 @@ static void eliminate(struct factoring *factoring, struct elimination *eliminati
 	for (uint32_t i = 0; i < elimination->count; i++) {
 		struct term term = elimination->terms[i];
 
-		if (length % term.period) {
+		if (period_gcd(length, term.period) != term.period) {
 			columns = (uint32_t)lcm_saturated(columns, period_gcd(length, term.period));
 			elimination->terms[kept++] = term;
 		} else if (term.factor == NO_FACTOR) {

@@ -6,14 +6,15 @@
 #include "core/base/text.h"
 #include "core/model/plan.h"
 
-#define REFUSAL_KINDS 7
+/* Of causes times kinds of hardware: more than gh2d has. */
+#define REFUSALS_MAX 64
 
 struct refusals {
 	uint32_t kinds;		 /* a bit for each kind of hardware that some node cannot be */
 	bool stops_a_host;	 /* whatever its NIC */
 	bool talker_is_too_full; /* see port_is_too_full_for_gates() */
-	struct text lines;	 /* a sentence on each, in gh2d's own words */
-	uint32_t kinds_of_line[REFUSAL_KINDS];
+	struct text lines;	 /* a sentence on each cause, in gh2d's own words */
+	uint32_t kinds_of_line[REFUSALS_MAX];
 };
 
 /* Returns 0 or -ENOMEM. Release the lines in either case. */

@@ -51,6 +51,12 @@ step "a talker that is too full for software mode"
 expect_warnings "$(star 'slot: 125us,' 'size: 1500, frames: 7')" a:software sw:software
 expect_stdout "gh2d will refuse a:t0 in software mode, or on an i225 or i226 that uses launch times"
 
+step "each of a node's faults"
+expect_warnings "$(star 'slot: 125us, speed: 100M, blocking: 200, guard: 4us,' 'size: 100')" \
+	sw:{software,ls1028a}
+expect_stdout "which guard must cover"
+expect_stdout "too short for forwarding in software"
+
 step "the chosen slot suits a Linux switch if that costs no stream"
 expect_warnings "$(star '' 'size: 100')"
 expect_stdout "Chose a slot of 200 us"
