@@ -31,7 +31,8 @@ struct device {
 
 static struct device open_device(const struct interface *interface)
 {
-	return (struct device){ socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0), interface->name, interface->ifindex };
+	return (struct device){ socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0), interface->name,
+				interface->ifindex };
 }
 
 static int ask(struct device device, void *command)
@@ -91,19 +92,17 @@ static bool filters_vlans(struct device device)
 	return first.active & FEATURE_VLAN_FILTER;
 }
 
-static bool private_flag_is_set(struct device device, const char *name)
+static bool private_flag_is_set(struct device device, uint32_t count, const char *name)
 {
 	union {
 		struct ethtool_gstrings list;
 		char room[sizeof(struct ethtool_gstrings) + MAX_PRIVATE_FLAGS * ETH_GSTRING_LEN];
 	} names = { .list = { .cmd = ETHTOOL_GSTRINGS, .string_set = ETH_SS_PRIV_FLAGS } };
-	struct ethtool_drvinfo driver = { .cmd = ETHTOOL_GDRVINFO };
 	struct ethtool_value flags = { .cmd = ETHTOOL_GPFLAGS };
 
-	if (ask(device, &driver) || driver.n_priv_flags > MAX_PRIVATE_FLAGS ||
-	    ask(device, &names) || ask(device, &flags))
+	if (count > MAX_PRIVATE_FLAGS || ask(device, &names) || ask(device, &flags))
 		return false;
-	for (size_t i = 0; i < driver.n_priv_flags; i++)
+	for (size_t i = 0; i < count; i++)
 		if (!strncmp(names.room + sizeof(names.list) + i * ETH_GSTRING_LEN, name,
 			     ETH_GSTRING_LEN))
 			return flags.data >> i & 1;
@@ -168,7 +167,6 @@ static void read_eee_and_pause(struct device device, struct nic *nic)
 
 void nic_probe(const struct interface *interface, struct nic *nic)
 {
-	struct ethtool_drvinfo driver = { .cmd = ETHTOOL_GDRVINFO };
 	struct ethtool_ts_info stamping = { .cmd = ETHTOOL_GET_TS_INFO };
 	struct device device = open_device(interface);
 
@@ -180,8 +178,6 @@ void nic_probe(const struct interface *interface, struct nic *nic)
 	nic->chip = chip_by_pci_id(nic->pci_vendor, nic->pci_device);
 	if (device.socket < 0)
 		return;
-	if (!ask(device, &driver))
-		snprintf(nic->driver, sizeof(nic->driver), "%.31s", driver.driver);
 	if (!ask(device, &stamping))
 		nic->phc_index = stamping.phc_index;
 	probe_speed(device, nic);
@@ -201,16 +197,19 @@ void nic_read_link(const struct interface *interface, struct nic *nic)
 void nic_read_settings(const struct interface *interface, struct nic *nic)
 {
 	struct device device = open_device(interface);
+	struct ethtool_drvinfo driver = { .cmd = ETHTOOL_GDRVINFO };
 	const char *flag = nic->chip->conflicting_flag;
 
 	nic->settings = (struct nic_settings){ .queues = interface->tx_queues };
 	nic->max_queues = interface->tx_queues;
 	if (device.socket < 0)
 		return;
+	if (!ask(device, &driver))
+		snprintf(nic->driver, sizeof(nic->driver), "%.31s", driver.driver);
 	read_queues(device, nic);
 	read_eee_and_pause(device, nic);
 	nic->filters_vlans = filters_vlans(device);
-	nic->has_conflicting_flag = flag && private_flag_is_set(device, flag);
+	nic->has_conflicting_flag = flag && private_flag_is_set(device, driver.n_priv_flags, flag);
 	close(device.socket);
 }
 

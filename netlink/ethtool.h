@@ -16,7 +16,6 @@ struct nic_settings {
 };
 
 struct nic {
-	char driver[32];
 	uint16_t pci_vendor, pci_device; /* 0 if it is no PCI device */
 	const struct chip *chip;
 	int64_t speed_bps; /* 0 if unknown */
@@ -24,6 +23,7 @@ struct nic {
 	int phc_index; /* /dev/ptpN, or -1 */
 
 	/* From nic_read_settings(). */
+	char driver[32];
 	struct nic_settings settings;
 	uint32_t max_queues;	/* that can safely be had */
 	bool more_queues_crash; /* the NIC has more, and its driver cannot be asked for them */
@@ -33,13 +33,13 @@ struct nic {
 };
 
 /*
- * Its identity, clock and link, which cost the driver next to nothing. Here and below, what the
+ * Its chip, clock and link, which cost the driver next to nothing. Here and below, what the
  * driver does not report is left at its harmless value.
  */
 void nic_probe(const struct interface *interface, struct nic *nic);
 /* The speed and duplex alone. */
 void nic_read_link(const struct interface *interface, struct nic *nic);
-/* The rest. Intel's drivers busy-wait on the PHY for this, so never poll it. */
+/* The rest. Intel's drivers busy-wait on the PHY for EEE and even for their name: never poll it. */
 void nic_read_settings(const struct interface *interface, struct nic *nic);
 
 /*
