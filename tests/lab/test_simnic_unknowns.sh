@@ -36,6 +36,7 @@ plug_in() {
 	address_add a:eth0 192.0.2.1
 	address_add b:eth0 192.0.2.2
 	ip -n a neighbour add 192.0.2.2 dev eth0 lladdr 02:00:00:00:01:01
+	ip -n b neighbour add 192.0.2.1 dev eth0 lladdr 02:00:00:00:01:00
 	wait_until 10 port_has_carrier a:eth0
 }
 
