@@ -5,7 +5,7 @@
 # BUILD names the output folder and SANITIZE a list for -fsanitize, so that variants sit
 # side by side: make BUILD=build/asan SANITIZE=address,undefined
 
-VERSION := 0.1.0
+VERSION := 0.2.0
 SOVERSION := 1
 BUILD ?= build
 CFLAGS ?= -O2 -g
