@@ -144,11 +144,13 @@ static int report(const struct checkup *checkup, const struct arguments *argumen
 static int run(const struct arguments *arguments)
 {
 	char host[HOST_NAME_MAX + 1] = "";
-	json_t *agent = option_given(arguments, "config") ? NULL : agent_status_if_running();
+	json_t *status_of_agent = agent_status_if_running();
+	const json_t *agent = option_given(arguments, "config") ? NULL : status_of_agent;
 	struct checkup checkup = {
 		.interfaces = interfaces_open(),
 		.ptp_socket = option_value(arguments, "ptp-socket", NULL),
 		.node = option_value(arguments, "node", field_text(agent, "node") ?: host),
+		.agent_ports = json_object_get(status_of_agent, "ports"),
 		.lead_ns = DEFAULT_LEAD_NS,
 		.sync_ns = DEFAULT_SYNC_NS,
 	};
@@ -166,7 +168,7 @@ static int run(const struct arguments *arguments)
 	status = report(&checkup, arguments);
 
 	json_decref(checkup.findings);
-	json_decref(agent);
+	json_decref(status_of_agent);
 	interfaces_close(checkup.interfaces);
 	plan_destroy(plan);
 	return status;

@@ -160,6 +160,24 @@ static int check_driver(const struct device *device, const struct plan *plan, ui
 	return 0;
 }
 
+/* With launch times, each frame takes a second descriptor for its time. */
+static bool ring_has_room(const struct nic *nic, const struct plan *plan, uint32_t arc,
+			  const struct port_layout *layout, struct reason *reason)
+{
+	const char *name = arc_from(plan->network, arc)->interface;
+	long long frames, needed;
+
+	if (!nic->ring_frames || (layout->release != RELEASE_GATE && layout->root != ROOT_MQPRIO))
+		return true;
+	frames = window_most_frames(plan, arc);
+	needed = frames * (layout->release == RELEASE_GATE ? 1 : 2) + RING_RESERVE;
+	return needed <= nic->ring_frames ||
+	       reason_set(reason,
+			  "%s: a slot may hold %lld frames, more than its transmit ring does; run "
+			  "ethtool -G %s tx %lld",
+			  name, frames, name, needed);
+}
+
 int device_layout(const struct device *device, const struct plan *plan, uint32_t arc,
 		  struct port_layout *layout, struct launch_window *window, struct diag *diag)
 {
@@ -173,9 +191,15 @@ int device_layout(const struct device *device, const struct plan *plan, uint32_t
 		.as_version_0_1 = device->as_version_0_1,
 		.delta_ns = device->choices->delta_ns,
 	};
+	int error = check_driver(device, plan, arc, diag)
+			    ?: port_layout_make(plan, arc, &port, layout, window, diag);
+	struct reason reason;
 
-	return check_driver(device, plan, arc, diag)
-		       ?: port_layout_make(plan, arc, &port, layout, window, diag);
+	/* What a full ring leaves of a batch is past etf's check, and could miss its gate. */
+	if (!error && layout->release == RELEASE_GATE &&
+	    !ring_has_room(device->nic, plan, arc, layout, &reason))
+		return diag_error(diag, -ERANGE, "%s", reason.text);
+	return error;
 }
 
 bool device_is_sound(const struct device *device, const struct plan *plan, uint32_t arc,
@@ -183,7 +207,6 @@ bool device_is_sound(const struct device *device, const struct plan *plan, uint3
 {
 	const char *name = arc_from(plan->network, arc)->interface;
 	const struct nic *nic = device->nic;
-	int64_t frames = layout->release == RELEASE_GATE ? window_most_frames(plan, arc) : 0;
 
 	if (nic->more_queues_crash && layout->class_count < port_queues_needed(plan, arc))
 		return reason_set(warning,
@@ -191,12 +214,7 @@ bool device_is_sound(const struct device *device, const struct plan *plan, uint3
 				  "it uses launch times, and a stall of %s costs a "
 				  "frame; " DEVICE_MORE_QUEUES_CURE,
 				  name, nic->max_queues, human_ns(layout->etf_delta_ns).text);
-	if (nic->ring_frames && frames + RING_RESERVE > nic->ring_frames)
-		return reason_set(warning,
-				  "%s: a slot may hold %lld frames, and those that its ring has no "
-				  "room for would expire; run ethtool -G %s tx %lld",
-				  name, (long long)frames, name, (long long)frames + RING_RESERVE);
-	return true;
+	return ring_has_room(nic, plan, arc, layout, warning);
 }
 
 uint32_t device_arc(const struct plan *plan, const char *node, const char *port)

@@ -25,6 +25,7 @@ struct checkup {
 	const struct plan *plan; /* NULL unless there is one that has this node */
 	const char *node;
 	bool is_switch;
+	const json_t *agent_ports; /* from gh2d's status, or NULL */
 
 	/* Left for check_port() by the other two. */
 	int64_t worst_wake_up_ns;

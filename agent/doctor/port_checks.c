@@ -213,7 +213,7 @@ static bool check_mtu(struct checkup *checkup, const struct device *device, uint
 	return true;
 }
 
-/* gh2d's options are not known here, so what it has installed goes before the default. */
+/* gh2d's --delta is not known here, so what it has installed goes before the default. */
 static int64_t installed_delta_ns(const struct interface *interface)
 {
 	struct rtnl *rtnl = rtnl_open();
@@ -281,17 +281,39 @@ static void check_schedule(struct checkup *checkup, const struct device *device,
 		found_ok(checkup, "schedule", "the plan suits this port");
 }
 
+static bool field_is(const json_t *object, const char *key, const char *value)
+{
+	return !strcmp(json_string_value(json_object_get(object, key)) ?: "", value);
+}
+
+/* The options that a running gh2d must have been given, to be in the mode that it reports. */
+static void follow_agent(const struct checkup *checkup, struct nic_choices *choices)
+{
+	const json_t *port;
+	size_t i;
+
+	json_array_foreach(checkup->agent_ports, i, port) {
+		if (!field_is(port, "name", checkup->port))
+			continue;
+		nic_choices_add(choices,
+				json_string_value(json_object_get(port, "mode")) ?: "auto");
+		choices->launch_times = field_is(port, "release", "launch-time");
+	}
+}
+
 static void check_nic(struct checkup *checkup, const struct interface *interface)
 {
 	const struct plan *plan = checkup->plan;
 	uint32_t arc = device_arc(plan, checkup->node, checkup->port);
+	struct nic_choices choices = { .count = 0 };
 	struct nic nic;
 	struct device device = { .interfaces = checkup->interfaces,
 				 .interface = interface,
 				 .nic = &nic,
-				 .choices = &(struct nic_choices){ .count = 0 } };
+				 .choices = &choices };
 
-	device_probe(device.choices, checkup->port, interface, &nic);
+	follow_agent(checkup, &choices);
+	device_probe(&choices, checkup->port, interface, &nic);
 	check_chip(checkup, &nic);
 	check_queues(checkup, &nic);
 	check_speed(checkup, interface, &nic,

@@ -166,6 +166,31 @@ static uint64_t pass_periods(struct cursor *cursor, int64_t before_ns)
 	return (uint64_t)periods * schedule->frames;
 }
 
+/* A frame that is within its grace gets the earliest time that etf will take. */
+static bool is_late(const struct cursor *cursor, struct timed_period *timed, uint32_t frame,
+		    const struct moment *now)
+{
+	for (uint32_t i = 0; i < timed->schedule->port_count; i++) {
+		const struct schedule_port *port = &timed->schedule->ports[i];
+
+		if (!port->ifindex ||
+		    now->tai_ns <= timed->launch_ns[i] - port->delta_ns + frame * port->frame_ns)
+			continue;
+		if (now->tai_ns > page_reader_grace_ns(&cursor->reader, timed->schedule, port,
+						       timed->period.slot_start_ns, frame))
+			return true;
+		timed->launch_ns[i] = now->tai_ns + port->delta_ns;
+	}
+	return false;
+}
+
+static bool next_is_lost(struct cursor *cursor, const struct moment *now)
+{
+	return cursor->next.period.send_by_ns < now->tai_ns &&
+	       (schedule_is_asynchronous(cursor->next.schedule) ||
+		is_late(cursor, &cursor->next, 0, now));
+}
+
 int cursor_search(struct cursor *cursor, const struct moment *now)
 {
 	struct gh2_counters *counters = &cursor->counters_file->counters;
@@ -180,7 +205,7 @@ int cursor_search(struct cursor *cursor, const struct moment *now)
 			return permission == SENDING_ALLOWED ? -EAGAIN : -ENETDOWN;
 		if (permission != SENDING_ALLOWED) {
 			counters->silenced += pass_periods(cursor, now->tai_ns);
-		} else if (cursor->next.period.send_by_ns < now->tai_ns) {
+		} else if (next_is_lost(cursor, now)) {
 			int64_t longest_ns =
 				schedule_is_asynchronous(schedule)
 					? schedule->period_ns
@@ -197,20 +222,6 @@ int cursor_search(struct cursor *cursor, const struct moment *now)
 			return 0;
 		}
 	}
-}
-
-static bool is_late(const struct cursor *cursor, const struct moment *now)
-{
-	const struct timed_period *due = &cursor->due;
-
-	for (uint32_t i = 0; i < due->schedule->port_count; i++) {
-		const struct schedule_port *port = &due->schedule->ports[i];
-
-		if (port->ifindex && now->tai_ns > due->launch_ns[i] - port->delta_ns +
-							   cursor->frames_used * port->frame_ns)
-			return true;
-	}
-	return false;
 }
 
 /* Across a change of kind, a period that is due before its schedule begins is still served. */
@@ -242,7 +253,7 @@ int cursor_check_frame(struct cursor *cursor, const struct moment *now, size_t l
 		return refuse(&counters->too_long, -EMSGSIZE);
 	if (cursor_permission_for(cursor, due, now) != SENDING_ALLOWED)
 		return refuse(&counters->silenced, -ENETDOWN);
-	if (!is_late(cursor, now))
+	if (!is_late(cursor, &cursor->due, cursor->frames_used, now))
 		return 0;
 	cursor->frames_used++;
 	return refuse(&counters->late, -ETIME);

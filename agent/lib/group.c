@@ -19,6 +19,7 @@ struct batch {
 
 struct gh2_group {
 	size_t count, running;
+	size_t carrier; /* the stream whose sockets take the batches */
 	struct gh2_talker **talkers;
 	int64_t *looks_ns; /* CLOCK_MONOTONIC: nothing of that stream is due before this */
 	bool *is_silent;
@@ -84,8 +85,8 @@ void gh2_group_close(struct gh2_group *group)
 {
 	if (!group)
 		return;
-	for (size_t i = 0; i < group->count; i++)
-		talker_read_reports(group->talkers[i]);
+	if (group->count)
+		talker_read_reports(group->talkers[0]);
 	for (size_t i = 0; i < group->count; i++) {
 		group->talkers[i]->peers = &group->talkers[i]->itself;
 		group->talkers[i]->peer_count = 1;
@@ -201,32 +202,44 @@ int gh2_group_wait(struct gh2_group *group, const struct gh2_due **due, int time
 	return result;
 }
 
+/* A stream's sockets have room for its own frames, so between them they have room for all. */
+static bool take_other_sockets(struct gh2_group *group, size_t *tries)
+{
+	if (errno != EAGAIN || ++*tries >= group->count)
+		return false;
+	group->carrier = (group->carrier + 1) % group->count;
+	return true;
+}
+
 /* Returns how many were sent. */
 static int flush(struct gh2_group *group, unsigned int count, uint32_t parity,
 		 const struct moment *now)
 {
-	struct gh2_talker *first = group->talkers[0];
 	struct batch *batch = &group->batch;
+	size_t tries = 0;
 	int failed = 0;
 
-	for (unsigned int done = 0; done < count; done++) {
-		int sent = sendmmsg(first->reply.fds[FD_SOCKET + parity], &batch->headers[done],
-				    count - done, MSG_DONTWAIT);
-		struct gh2_frame *frame;
+	for (unsigned int done = 0; done < count;) {
+		struct gh2_talker *carrier = group->talkers[group->carrier];
+		int socket = carrier->reply.fds[FD_SOCKET + parity];
+		int sent = sendmmsg(socket, &batch->headers[done], count - done, MSG_DONTWAIT);
+		struct gh2_frame *frame = batch->sources[done];
 
-		for (unsigned int end = done + (unsigned int)max64(sent, 0); done < end; done++)
-			batch->counters_files[done]->counters.sent++;
-		if (done == count)
-			break;
-		/* It does not say why it stopped, and the socket may only be full of others'
-		 * frames. */
-		talker_read_reports(first);
-		frame = batch->sources[done];
-		frame->result = talker_send_message(group->talkers[frame->stream], parity,
-						    &batch->headers[done].msg_hdr);
-		failed += frame->result != 0;
+		/* It tells why a frame failed only if that was the first, so the next round does.
+		 */
+		if (sent > 0) {
+			carrier->has_sent = true;
+			for (unsigned int end = done + (unsigned int)sent; done < end; done++)
+				batch->counters_files[done]->counters.sent++;
+		} else if (!take_other_sockets(group, &tries)) {
+			frame->result =
+				talker_count_failure(group->talkers[frame->stream], socket, -errno);
+			failed++;
+			done++;
+		}
 	}
-	talker_count_frames(first, count, now);
+	if (count)
+		talker_count_frames(group->talkers[group->carrier], count, now);
 	return (int)count - failed;
 }
 

@@ -45,15 +45,17 @@ struct stream_page {
 struct schedule_port {
 	int32_t ifindex; /* 0 while it must not be used */
 	uint8_t mac[6];
-	uint8_t reserved[6];
-	int64_t first_ns, delta_ns,
-		frame_ns;	       /* a launch_window's first_ns and notice_ns; a packing's */
+	uint16_t reserved;
+	/* 0, or where another schedule_port says how late a frame may still be sent at once. */
+	uint32_t grace_at;
+	int64_t first_ns, delta_ns;    /* a launch_window's first_ns and notice_ns */
+	int64_t frame_ns;	       /* a packing's */
 	uint32_t rules_at, rule_count; /* struct packing_rule, from the timetable's start */
 };
 
 /*
  * An asynchronous stream's; else all 0. On the page the schedule's own until_ns is 0 and its
- * period_ns is TERM_NO_PERIOD, so that a library which knows nothing of this finds no period to
+ * period_ns is SCHEDULE_NO_PERIOD, so that a library which knows nothing of this finds no period to
  * send in.
  */
 struct schedule_reservation {

@@ -66,6 +66,11 @@ static const char *table_bytes(const struct page_reader *reader)
 	return (const char *)reader->page + (uint32_t)reader->current;
 }
 
+static bool rules_fit(const struct schedule_port *port, uint64_t room)
+{
+	return port->rules_at + (uint64_t)port->rule_count * sizeof(struct packing_rule) <= room;
+}
+
 static bool schedule_is_sound(const struct stream_schedule *schedule, uint64_t room)
 {
 	if (schedule->slot_ns <= 0 || schedule->period_ns <= 0 ||
@@ -77,8 +82,7 @@ static bool schedule_is_sound(const struct stream_schedule *schedule, uint64_t r
 		return false;
 	for (const struct schedule_port *port = schedule->ports;
 	     port < schedule->ports + schedule->port_count; port++)
-		if (port->rules_at + (uint64_t)port->rule_count * sizeof(struct packing_rule) >
-		    room)
+		if (!rules_fit(port, room))
 			return false;
 	return true;
 }
@@ -188,6 +192,25 @@ int64_t page_reader_launch_ns(const struct page_reader *reader,
 	return slot_start_ns + port->first_ns +
 	       packing_place_ns((const void *)(table_bytes(reader) + port->rules_at),
 				port->rule_count, slot_start_ns / schedule->slot_ns);
+}
+
+int64_t page_reader_grace_ns(const struct page_reader *reader,
+			     const struct stream_schedule *schedule,
+			     const struct schedule_port *port, int64_t slot_start_ns,
+			     uint32_t frame)
+{
+	uint64_t room = atomic_load(&reader->page->file_bytes) - (uint32_t)reader->current;
+	struct schedule_port grace;
+	int64_t until_ns;
+
+	if (!port->grace_at || port->grace_at + (uint64_t)sizeof(grace) > room)
+		return INT64_MIN;
+	memcpy(&grace, table_bytes(reader) + port->grace_at, sizeof(grace));
+	if (!rules_fit(&grace, room))
+		return INT64_MIN;
+	until_ns = page_reader_launch_ns(reader, schedule, &grace, slot_start_ns) +
+		   frame * grace.frame_ns;
+	return page_reader_is_current(reader) ? until_ns : INT64_MIN;
 }
 
 bool page_reader_periods_are_alike(const struct page_reader *reader,

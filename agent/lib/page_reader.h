@@ -49,6 +49,11 @@ void page_reader_slot_by(const struct page_reader *reader, const struct stream_s
 int64_t page_reader_launch_ns(const struct page_reader *reader,
 			      const struct stream_schedule *schedule,
 			      const struct schedule_port *port, int64_t slot_start_ns);
+/* Until when that frame of the stream may be sent at once, having missed its time; or INT64_MIN. */
+int64_t page_reader_grace_ns(const struct page_reader *reader,
+			     const struct stream_schedule *schedule,
+			     const struct schedule_port *port, int64_t slot_start_ns,
+			     uint32_t frame);
 /* Whether every period has the same send slot, and on the first port the same place in it. */
 bool page_reader_periods_are_alike(const struct page_reader *reader,
 				   const struct stream_schedule *schedule);

@@ -185,11 +185,18 @@ static bool read_reports(struct gh2_talker *talker, int socket)
 	}
 }
 
-void talker_read_reports(struct gh2_talker *talker)
+void talker_read_own_reports(struct gh2_talker *talker)
 {
 	read_reports(talker, talker->reply.fds[FD_SOCKET]);
 	read_reports(talker, talker->reply.fds[FD_ODD_SOCKET]);
 	talker->unreported_frames = 0;
+}
+
+void talker_read_reports(struct gh2_talker *talker)
+{
+	for (size_t i = 0; i < talker->peer_count; i++)
+		if (talker->peers[i]->has_sent)
+			talker_read_own_reports(talker->peers[i]);
 }
 
 void gh2_talker_close(struct gh2_talker *talker)
@@ -253,28 +260,16 @@ int gh2_talker_fd(struct gh2_talker *talker)
 	return talker->timer;
 }
 
-static int count_outcome(struct gh2_talker *talker, int socket, int error)
+int talker_count_failure(struct gh2_talker *talker, int socket, int error)
 {
 	struct gh2_counters *counters = &talker->cursor.counters_file->counters;
 
-	if (!error) {
-		counters->sent++;
-		return 0;
-	}
 	if (read_reports(talker, socket)) {
 		counters->late++;
 		return -ETIME;
 	}
 	counters->refused++;
 	return error;
-}
-
-int talker_send_message(struct gh2_talker *talker, uint32_t parity, const struct msghdr *header)
-{
-	int socket = talker->reply.fds[FD_SOCKET + parity];
-
-	return count_outcome(talker, socket,
-			     sendmsg(socket, header, MSG_DONTWAIT) < 0 ? -errno : 0);
 }
 
 /* `index` frames of the stream go before this one in that slot. */
@@ -296,7 +291,10 @@ static inline int transmit(struct gh2_talker *talker, const struct timed_period 
 		if (sendmsg(socket, &talker->header, MSG_DONTWAIT) < 0)
 			error = -errno;
 	}
-	error = count_outcome(talker, socket, error);
+	if (error)
+		error = talker_count_failure(talker, socket, error);
+	else
+		talker->cursor.counters_file->counters.sent++;
 	talker_count_frames(talker, 1, now);
 	return error;
 }
@@ -360,7 +358,5 @@ const char *gh2_talker_silence(struct gh2_talker *talker)
 void gh2_talker_counters(struct gh2_talker *talker, struct gh2_counters *counters)
 {
 	talker_read_reports(talker);
-	if (talker->peers[0] != talker)
-		talker_read_reports(talker->peers[0]);
 	*counters = talker->cursor.counters_file->counters;
 }

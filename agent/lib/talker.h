@@ -24,12 +24,13 @@ struct frame {
 struct gh2_talker {
 	struct cursor cursor;
 	struct message reply; /* holds the descriptors */
-	/* Those whose frames go through the same sockets, which are the first's; or only itself. */
+	/* Its group, whose frames may go through one another's sockets; or only itself. */
 	struct gh2_talker *const *peers;
 	size_t peer_count;
 	struct gh2_talker *itself;
 	int timer; /* -1 in a group */
 	bool has_waited, is_polled;
+	bool has_sent;	 /* its sockets have, so they may hold reports */
 	int64_t look_ns; /* CLOCK_MONOTONIC: nothing is due before this */
 	unsigned int unreported_frames;
 	int64_t reports_read_ns;
@@ -48,13 +49,15 @@ struct moment moment_now(int64_t epoch_ns);
 /* Sends the frame that was just taken from the cursor, and counts the outcome. */
 int talker_transmit(struct gh2_talker *talker, const void *payload, size_t length,
 		    const struct moment *now);
-/* The same for one that is ready to go. */
-int talker_send_message(struct gh2_talker *talker, uint32_t parity, const struct msghdr *header);
+/* For a frame that the socket has just refused. Returns -ETIME if it was late, or else error. */
+int talker_count_failure(struct gh2_talker *talker, int socket, int error);
 
 /* Sends a frame of an asynchronous stream in its next free place, and counts the outcome. */
 int talker_send_in_place(struct gh2_talker *talker, const void *payload, size_t length);
 
 /* Reads the reports of the talker's two sockets, and counts each for the peer that it is about. */
+void talker_read_own_reports(struct gh2_talker *talker);
+/* The same for the sockets of all its peers. */
 void talker_read_reports(struct gh2_talker *talker);
 
 /* To an absolute time on CLOCK_MONOTONIC. Setting a timer also makes it unreadable again. */
@@ -73,9 +76,11 @@ static inline int64_t talker_launch_ns(const struct gh2_talker *talker, uint32_t
 static inline void talker_count_frames(struct gh2_talker *talker, unsigned int frames,
 				       const struct moment *now)
 {
+	talker->has_sent = true;
 	talker->unreported_frames += frames;
-	if (talker->unreported_frames < FRAMES_BETWEEN_REPORTS &&
-	    now->monotonic_ns - talker->reports_read_ns < TIME_BETWEEN_REPORTS_NS)
+	if (talker->unreported_frames >= FRAMES_BETWEEN_REPORTS)
+		talker_read_own_reports(talker);
+	if (now->monotonic_ns - talker->reports_read_ns < TIME_BETWEEN_REPORTS_NS)
 		return;
 	talker_read_reports(talker);
 	talker->reports_read_ns = now->monotonic_ns;

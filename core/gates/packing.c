@@ -137,7 +137,7 @@ int packing_make(const struct plan *plan, uint32_t stream, uint32_t arc,
 	};
 
 	*packing = (struct packing){ 0 };
-	if (window->has_one_time)
+	if (window->has_one_time && !window->has_grace)
 		return 0;
 	for (uint32_t other = 0; other < plan->network->stream_count; other++)
 		if (goes_before(plan, other, stream) &&

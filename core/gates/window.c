@@ -121,6 +121,11 @@ struct launch_window window_for_gate_release(const struct plan *plan, uint32_t a
 		.notice_ns = SYSTEM_CALL_NS,
 		.delta_ns = earliest_ns - (previous_close_ns + clock_error_ns(network)),
 		.room_ns = end_ns - network->sync_ns,
+		.gap_ns = launched.gap_ns,
 		.has_one_time = true,
+		.has_grace = peak_ns <= launched.room_ns &&
+			     launched.first_ns + launched.room_ns <= end_ns &&
+			     SYSTEM_CALL_NS + late_ns <= launched.notice_ns,
+		.grace_ns = launched.first_ns - launched.notice_ns,
 	};
 }

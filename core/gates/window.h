@@ -19,6 +19,12 @@ struct launch_window {
 	int64_t room_ns;   /* for the frames of one slot */
 	int64_t gap_ns;	   /* from the end of a frame to the time of the next */
 	bool has_one_time; /* first_ns is the time of all the slot's frames */
+	/*
+	 * With one time: a frame that misses it may go at once, for as long as launch times would
+	 * have taken it. That is until grace_ns, and for later frames later by their place.
+	 */
+	bool has_grace;
+	int64_t grace_ns;
 };
 
 /* Launch times, with no gates to mind. A delta of 0 asks for the default. */

@@ -1,6 +1,7 @@
 #!/bin/bash
 # For each chip and lead: the longest stall that costs none of 2000 frames, in steps of 10 us, while
-# other traffic fills the link. Then how often stalls of several slots misplace a frame.
+# other traffic fills the link. And how often stalls misplace a frame: long ones, and short ones
+# when a slot holds 32 frames.
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/stalls.sh
@@ -8,6 +9,8 @@
 lab_prepare() {
 	stalls_prepare 6.12
 	sed '1a lead: 1ms' "$scratch/two.yaml" | sed 's/period: 1ms/&, deadline: 2ms/' >"$scratch/slow.yaml"
+	plan_streams crowded "long, size: 128, frames: 31, period: 1ms, phase: 0, deadline: 500us" \
+		"short, size: 128, period: 1ms, phase: 0, deadline: 500us"
 	gh2 plan "$scratch/slow.yaml" -o "$scratch/slow.json" >/dev/null
 }
 lab_enter --vm 6.12
@@ -34,17 +37,21 @@ sweep() {
 	echo "$chip, $(grep lead "$scratch/$2.yaml" || echo "default lead") ${*:3}: $((length - 10)) us"
 }
 
+# misplaced MICROSECONDS PLAN PERIODS
 misplaced() {
-	stalls_start 375 1500 >/dev/null
-	talk long 6000 long short
+	offload_replan "$scratch/$2.json"
+	stalls_start "$1" 1500 >/dev/null
+	talk long "$3" long short
 	stalls_stop
-	judge_capture long two --allow-loss || true
-	echo "$chip: $(jq .wrong "$LAB_OUT/long.json") frames misplaced by ${stall_count:?} stalls of 375 us"
+	judge_capture long "$2" --allow-loss || true
+	echo "$chip, $2: ${stall_count:?} stalls of $1 us misplaced $(jq .wrong "$LAB_OUT/long.json")" \
+		"frames, and $(jq .lost "$LAB_OUT/long.json") were lost"
 }
 
 for chip in ${LAB_CHIPS:-i210 i225 i226}; do
 	stalls_plug_in "$chip"
-	misplaced
+	misplaced 375 two 4500
+	misplaced 100 crowded 1000
 	sweep 100 two
 	if [[ $chip == i210 ]]; then
 		sweep 170 slow

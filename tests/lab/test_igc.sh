@@ -16,6 +16,7 @@ lab_prepare() {
 		  - {name: burst, talker: plc, listeners: gm, size: 1400, frames: 5, period: 10125us}
 	YAML
 	gh2 plan "$scratch/network.yaml" -o "$plan" >/dev/null
+	sed 's/size: 1400, frames: 5/size: 64, frames: 100/' "$scratch/network.yaml" >"$scratch/crowded.yaml"
 	sed 's/^slot.*/slot: 1125us/' "$scratch/network.yaml" >"$scratch/software.yaml"
 	gh2 plan "$scratch/software.yaml" -o "$scratch/software.json" >/dev/null
 }
@@ -100,6 +101,16 @@ agent_start plc "$scratch/software.json" --nic software
 await_sending
 has_link_and_sync plc || fail "ptp4l has lost its timestamps"
 first_bursts "$scratch/software.json"
+run on plc gh2 doctor --ptp-socket "$scratch/plc/ptp4l"
+expect_match "warning +eth0 chip .*degraded"
+
+step "a plan whose slot the ring cannot hold is refused, with the cure"
+on plc ethtool -G eth0 tx 64
+rehearse=(on plc gh2d --config "$scratch/crowded.yaml" --node plc --state-dir "$scratch" --dry-run)
+expect_status 1 "${rehearse[@]}"
+expect_output "run ethtool -G eth0 tx 124"
+on plc ethtool -G eth0 tx 124
+expect_status 0 "${rehearse[@]}"
 simnic_remove
 
 step "the chips with a blank NVM are known"

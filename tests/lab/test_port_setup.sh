@@ -60,7 +60,8 @@ for kind in bridge bond; do
 	step "a $kind"
 	ip -n plc link add name "$kind" type "$kind"
 	port_set plc:eth0 down
-	port_set plc:eth0 master "$kind" up
+	port_set plc:eth0 master "$kind"
+	port_set plc:eth0 up
 	port_set "plc:$kind" name upper
 	both_say "$scratch/upper.yaml" "it is a $kind interface" "name eth0 in \`links\`"
 	expect_status 0 tc -n plc qdisc show

@@ -24,8 +24,8 @@ lab_prepare() {
 		  - {name: watch, talker: plc, listeners: gm, size: 64, period: 10125us}
 	YAML
 	"$release/build/gh2" plan "$scratch/network.yaml" -o "$scratch/first.json" >/dev/null
-	echo "  - {name: late, talker: plc, listeners: gm, size: 1500, period: 2ms}" \
-		>>"$scratch/network.yaml"
+	printf '  - {name: %s, talker: plc, listeners: gm, size: 1500, period: 2ms, phase: 0, deadline: 500us}\n' \
+		a b c d >>"$scratch/network.yaml"
 	"$release/build/gh2" plan "$scratch/network.yaml" --from "$scratch/first.json" -o "$plan" >/dev/null
 }
 lab_enter --vm 6.12
@@ -39,13 +39,13 @@ qdiscs() {
 	tc -n plc qdisc show dev eth0
 }
 
-# send_late LIBRARY_FOLDER: just inside the send_by_ns that the release gave, 1 us into the slot.
+# send_late LIBRARY_FOLDER STREAM NANOSECONDS: that far into the slot.
 send_late() {
 	hardware_capture_start late gm:eth0
 	expect_status 0 on plc env LD_LIBRARY_PATH="$1" chrt -f 50 "$BUILD/tests/last_moment_talker" \
-		late 100 500
+		"$2" 100 "$3"
 	capture_stop late
-	expect_frames late --stream late --periods 100
+	expect_frames late --stream "$2" --periods 100
 }
 
 warm "$release"/build/{gh2,gh2d} "$BUILD/tests/last_moment_talker"
@@ -94,9 +94,10 @@ expect_new_resets 3 "the lost link with frames waiting, the old schedule and the
 ! has_logged gh2d-plc refused || fail "the schedule was offered while the link was resetting"
 offload_restart_agent
 
-step "a talker that only just met the release's send_by_ns is carried, by either library"
-send_late "$release/build"
-send_late "$BUILD"
+step "a talker that only just met the release's send_by_ns is carried"
+# That was 1 us into the slot for the first stream, and 42.4 us for the fourth.
+send_late "$release/build" a 500
+send_late "$BUILD" d 42000
 
 step "the release's gh2 goes back a plan, and tears down to what the release had found"
 expect_status 0 as_released on plc gh2 rollback

@@ -41,6 +41,19 @@ static uint32_t add_list(struct maker *maker, const void *items, size_t bytes)
 	return at;
 }
 
+/* The places that the packing gave then only say how late each frame may be. */
+static void give_one_time(struct maker *maker, const struct launch_window *window,
+			  struct schedule_port *port)
+{
+	struct schedule_port grace = *port;
+
+	grace.first_ns = window->grace_ns;
+	port->frame_ns = 0;
+	port->rule_count = 0;
+	if (window->has_grace)
+		port->grace_at = add_list(maker, &grace, sizeof(grace));
+}
+
 static int add_sending_port(struct maker *maker, int which, uint32_t stream, uint32_t arc,
 			    struct stream_schedule *schedule)
 {
@@ -72,6 +85,8 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 			add_list(maker, packing.rules, packing.rule_count * sizeof(*packing.rules)),
 		.rule_count = packing.rule_count,
 	};
+	if (duty->window.has_one_time)
+		give_one_time(maker, &duty->window, out);
 	/* An asynchronous frame has a choice of slots, and takes none that it would only just make.
 	 */
 	if (plan->network->streams[stream].asynchronous)

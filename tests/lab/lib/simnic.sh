@@ -61,7 +61,7 @@ simnic_add() {
 
 simnic_remove() {
 	stop_all
-	rmmod "$simnic_driver" simnic
+	rmmod "$([[ -d /sys/module/igb ]] && echo igb || echo igc)" simnic
 }
 
 # simnic_set PARAMETER VALUE: while the model runs. "cable_mbps 0" pulls the cable.

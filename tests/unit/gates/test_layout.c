@@ -159,7 +159,8 @@ static void gates_release_the_frames_wherever_there_are_gates(void **state)
 		/* A slot and guard, less 10 us twice and the fetch, and what a full slot spares. */
 		assert_int_equal(layout->etf_delta_ns, 135000 - 25000 + (115000 - 92000 - 12336));
 		assert_int_equal(port_layout_queue(layout, PRIORITY_OWN_EVEN), is_igc ? 0 : 3);
-		assert_int_equal(port_layout_queue(layout, PRIORITY_NETWORK_CONTROL), is_igc ? 2 : 1);
+		assert_int_equal(port_layout_queue(layout, PRIORITY_NETWORK_CONTROL),
+				 is_igc ? 2 : 1);
 		assert_int_equal(port_layout_queue(layout, 0), is_igc ? 3 : 0);
 		assert_int_equal(layout->etf_queues, is_igc ? 3 : 12);
 		assert_int_equal(port_layout_cqf_queues(layout), layout->etf_queues);
@@ -216,6 +217,7 @@ static void no_hand_over_meets_the_wrong_window(void **state)
 		int64_t most = min64(min64(wire, 16000) * share / 100, wire - 1542) / 1020;
 		int frames = 1 + (int)sketch_draw(&random, (uint32_t)most);
 		struct result made, full, launched;
+		int64_t send_by_ns;
 		char settings[200];
 
 		snprintf(settings, sizeof(settings),
@@ -231,9 +233,13 @@ static void no_hand_over_meets_the_wrong_window(void **state)
 		assert_hand_overs_are_safe(&made, slot_ns, sync_ns,
 					   (frames * 1020 + 1542) * INT64_C(8));
 		/* A talker has no less time than launch times would give it. */
-		if (!launched.error && sync_ns <= 10000)
-			assert_true(made.window.first_ns - made.window.notice_ns >=
-				    launched.window.first_ns - launched.window.notice_ns);
+		if (launched.error || sync_ns > 10000)
+			continue;
+		send_by_ns = launched.window.first_ns - launched.window.notice_ns;
+		assert_true(made.window.first_ns - made.window.notice_ns >= send_by_ns);
+		assert_true(made.window.has_grace);
+		assert_int_equal(made.window.grace_ns, send_by_ns);
+		assert_int_equal(made.window.gap_ns, launched.window.gap_ns);
 	}
 }
 

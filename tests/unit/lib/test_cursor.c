@@ -165,6 +165,31 @@ static void the_reservation_is_kept(void **state)
 	assert_int_equal(counters->too_many, 2);
 }
 
+/* Launch times would take x's first frame until 384 us, and its second until 385 us. */
+static void a_frame_that_misses_the_slots_one_time_has_its_grace(void **state)
+{
+	struct bench *bench = *state;
+
+	bench->port.duties[PLAN_RUNNING].window = (struct launch_window){
+		.first_ns = 6 * US,
+		.notice_ns = 5 * US,
+		.has_one_time = true,
+		.has_grace = true,
+		.grace_ns = US,
+	};
+	publish(bench);
+	expect_period(bench, 0, (375 + 6) * US);
+	assert_int_equal(bench->cursor.due.period.send_by_ns, EPOCH_NS + 376 * US);
+	assert_int_equal(take_at(bench, 385 * US, 8), 0);
+	assert_int_equal(bench->cursor.due.launch_ns[0], EPOCH_NS + 390 * US);
+	expect_period(bench, 1, (500 + 6) * US);
+	assert_int_equal(advance_at(bench, 2 * MS + 384 * US), 0);
+	assert_int_equal(take_at(bench, 2 * MS + 384 * US + 1, 8), -ETIME);
+	assert_int_equal(take_at(bench, 2 * MS + 385 * US + 1, 8), -ETIME);
+	assert_int_equal(advance_at(bench, 3 * MS + 384 * US + 1), -EAGAIN);
+	assert_int_equal(bench->counters_file.counters.late, 4);
+}
+
 static void a_stall_skips_periods_and_makes_no_burst(void **state)
 {
 	struct bench *bench = *state;
@@ -425,6 +450,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(launches_follow_subflows_and_neighbours),
 		TEST(the_reservation_is_kept),
+		TEST(a_frame_that_misses_the_slots_one_time_has_its_grace),
 		TEST(a_stall_skips_periods_and_makes_no_burst),
 		TEST(nothing_is_sent_without_a_lease_or_a_port),
 		TEST(a_step_ends_the_lease_and_is_not_slept_out),

@@ -35,7 +35,7 @@ static struct {
 	int sockets[STREAMS][2];
 	unsigned int calls, sent_count;
 	struct sent_frame sent[4 * STREAMS];
-	int full_socket; /* takes no frame */
+	int full_socket; /* takes no frame; -1 for all of them */
 	const struct sent_frame *expired;
 } world;
 
@@ -134,7 +134,7 @@ int __wrap_sendmmsg(int socket, struct mmsghdr *headers, unsigned int count, int
 {
 	(void)flags;
 	world.calls++;
-	if (socket == world.full_socket) {
+	if (socket == world.full_socket || world.full_socket < 0) {
 		errno = EAGAIN;
 		return -1;
 	}
@@ -262,7 +262,7 @@ static void a_refused_frame_costs_the_others_nothing(void **state)
 	gh2_group_close(group);
 }
 
-static void a_full_socket_leaves_each_frame_to_its_own(void **state)
+static void a_full_socket_costs_no_frame_while_another_has_room(void **state)
 {
 	struct gh2_group *group = open_group(0, 3);
 	struct gh2_frame frames[3];
@@ -270,11 +270,17 @@ static void a_full_socket_leaves_each_frame_to_its_own(void **state)
 	(void)state;
 	world.full_socket = world.sockets[0][1];
 	wait_and_send(group, frames);
-	assert_int_equal(frames[0].result, -EAGAIN);
-	assert_int_equal(counters_of(group, 0).refused, 1);
-	assert_int_equal(world.sent_count, 2);
-	assert_int_equal(world.sent[1].socket, world.sockets[2][1]);
-	assert_int_equal(counters_of(group, 2).sent, 1);
+	assert_int_equal(world.sent_count, 3);
+	assert_int_equal(world.sent[0].socket, world.sockets[1][1]);
+	world.expired = &world.sent[2];
+	assert_int_equal(counters_of(group, 2).expired, 1);
+	world.full_socket = -1;
+	wait_and_send(group, frames);
+	for (size_t stream = 0; stream < 3; stream++) {
+		assert_int_equal(frames[stream].result, -EAGAIN);
+		assert_int_equal(counters_of(group, stream).sent, 1);
+		assert_int_equal(counters_of(group, stream).refused, 1);
+	}
 	gh2_group_close(group);
 }
 
@@ -367,7 +373,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(each_frame_gets_its_own_time_and_the_socket_of_its_parity),
 		cmocka_unit_test(a_refused_frame_costs_the_others_nothing),
-		cmocka_unit_test(a_full_socket_leaves_each_frame_to_its_own),
+		cmocka_unit_test(a_full_socket_costs_no_frame_while_another_has_room),
 		cmocka_unit_test(an_expired_frame_is_counted_for_its_own_stream),
 		cmocka_unit_test(silence_and_the_end_are_told_once),
 		cmocka_unit_test(an_asynchronous_stream_goes_last_in_order_and_by_its_own_sockets),
