@@ -33,7 +33,7 @@ lab_prepare() {
 	} >"$scratch/most.yaml"
 	gh2 plan "$scratch/most.yaml" --from "$scratch/plan.json" -o "$scratch/most.json" >/dev/null
 	need_vm
-	headers=$(scripts/lab/kernel 6.1 headers)
+	headers=$(scripts/lab/kernel "$(scripts/lab/series 6.1)" headers)
 	mkdir -p "$BUILD/simswitch"
 	cp -u tests/simnic/switch/* "$BUILD/simswitch"
 	env -i PATH="$PATH" make -s -C "$headers" M="$BUILD/simswitch" CONFIG_DEBUG_INFO_BTF_MODULES=

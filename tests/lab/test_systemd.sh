@@ -29,6 +29,8 @@ write_network() {
 }
 
 outside() {
+	local kernel
+	kernel=$(LAB_KERNELS=6.1 lab_kernels)
 	need dpkg-buildflags scdoc /lib/systemd/systemd
 	simnic_build "$kernel"
 	expect_status 0 make deb DEB_BUILD="$BUILD" BUILD="$scratch"
@@ -202,7 +204,6 @@ watch() {
 	expect_no_output etf
 }
 
-kernel=6.1
 if [[ ! -v LAB_INSIDE ]]; then
 	outside
 elif (($$ == 1)); then

@@ -60,5 +60,5 @@ try_out "$unpacked/usr" "$unpacked"
 
 step "the agent's unit is hardened: systemd rates its exposure under 4 of 10"
 expect_status 0 systemd-analyze security --offline=true --threshold=40 \
-	"$unpacked/lib/systemd/system/gh2d.service"
+	"$(find "$unpacked" -name gh2d.service)"
 tail -n 1 "$stdout"

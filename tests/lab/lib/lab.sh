@@ -22,7 +22,7 @@ lab_arguments=("$@")
 # Start this script again in the lab, once for each kernel: the lines after this call run only
 # there. Where this machine's kernel has taprio and etf, the lab is one run in namespaces,
 # unless --vm is given, as it must be to touch a clock or load a module. LAB=vm forces the VM,
-# and LAB_KERNELS overrides the list.
+# and LAB_KERNELS overrides the list. On Debian 13, 6.12 takes the place of 6.1.
 #
 # Programs are some twenty times slower in the VM, so a test may define two functions that run
 # outside: lab_prepare, once before, whose files in $scratch appear in the lab's $scratch; and
@@ -45,11 +45,21 @@ lab_enter() {
 		exit
 	fi
 	need_vm
-	read -ra kernels <<<"${LAB_KERNELS:-$*}"
+	read -ra kernels <<<"$(lab_kernels "$@")"
 	for kernel in "${kernels[@]}"; do
 		lab_run "$kernel" scripts/lab/vm -k "$kernel" "${options[@]}"
 	done
 	exit
+}
+
+# lab_kernels KERNEL...: prints those to run on, and says so if they are not those asked for.
+lab_kernels() {
+	local asked found
+	read -ra asked <<<"${LAB_KERNELS:-$*}"
+	found=$(scripts/lab/series "${asked[@]}")
+	[[ " ${asked[*]} " != *" 6.1 "* || " $found " == *" 6.1 "* ]] ||
+		echo "lab: this distribution has no Linux 6.1, so this runs on $found" >&2
+	echo "$found"
 }
 
 need_vm() {

@@ -10,7 +10,7 @@ declare -A simnic_ids=([i210]=0x1533 [i225]=0x15f2 [i226]=0x125b)
 simnic_build() {
 	local kernel kernels modules
 	need_vm
-	read -ra kernels <<<"${LAB_KERNELS:-$*}"
+	read -ra kernels <<<"$(lab_kernels "$@" 2>/dev/null)"
 	for kernel in "${kernels[@]}"; do
 		modules=$(scripts/lab/build-simnic "$kernel")
 		mkdir -p "$scratch/modules-$kernel"
