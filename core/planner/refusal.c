@@ -218,7 +218,9 @@ int refusals_find(const struct plan *plan, struct refusals *refusals)
 	return refusals->lines.failed ? -ENOMEM : error;
 }
 
-bool host_can_run_slot(const struct network *network, const struct link *link, int64_t slot_ns)
+/* Asks about the plan in which one host sends the least of frames to another. */
+static bool ask_of_pair(const struct network *network, const struct link *link, int64_t slot_ns,
+			bool (*question)(const struct plan *plan))
 {
 	struct node hosts[2] = { { .name = "" }, { .name = "" } };
 	struct stream stream = { .size_bytes = FRAME_MIN_BYTES, .frames = 1, .period_ns = slot_ns };
@@ -238,5 +240,40 @@ bool host_can_run_slot(const struct network *network, const struct link *link, i
 	pair.streams = &stream;
 	pair.node_count = 2;
 	pair.link_count = pair.stream_count = 1;
-	return !port_is_too_full_for_gates(&plan, 0);
+	return question(&plan);
+}
+
+static bool has_time_for_frame(const struct plan *plan)
+{
+	return !port_is_too_full_for_gates(plan, 0);
+}
+
+bool host_can_run_slot(const struct network *network, const struct link *link, int64_t slot_ns)
+{
+	return ask_of_pair(network, link, slot_ns, has_time_for_frame);
+}
+
+static bool some_nic_can_send(const struct plan *plan)
+{
+	bool can = false;
+
+	for (const struct hardware *kind = kinds; !kind->is_switch; kind++) {
+		struct diag diag = { 0 };
+
+		check_node(plan, 0, kind, &diag);
+		can |= !diag.error_count;
+		diag_release(&diag);
+	}
+	return can;
+}
+
+bool hosts_can_run_network(const struct network *network)
+{
+	struct link link = { .ends = { { .interface = "" }, { .interface = "" } },
+			     .speed_bps = SPEED_MAX_BPS / 1000,
+			     .guard_ns = 2 * network->sync_ns,
+			     .share_ppm = SHARE_WHOLE,
+			     .queue_bytes = QUEUE_MAX_BYTES };
+
+	return ask_of_pair(network, &link, NS_PER_S / 2, some_nic_can_send);
 }

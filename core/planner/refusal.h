@@ -23,4 +23,7 @@ int refusals_find(const struct plan *plan, struct refusals *refusals);
 /* Whether a host with any NIC could send the least of frames on the link, in such a slot. */
 bool host_can_run_slot(const struct network *network, const struct link *link, int64_t slot_ns);
 
+/* False if no slot and no NIC would do, as for a model from a paper, which has no `lead`. */
+bool hosts_can_run_network(const struct network *network);
+
 #endif

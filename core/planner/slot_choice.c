@@ -30,6 +30,7 @@ struct choice {
 	uint32_t count;
 	struct attempt *best;
 	uint32_t best_place, best_refusals;
+	bool ignores_hosts; /* slots may be too short for them, but only for round periods' sake */
 	bool is_lengthened; /* for the hardware's sake */
 	uint32_t *by_rank;  /* the streams */
 	uint32_t full_runs, skipped;
@@ -63,14 +64,15 @@ static int64_t lead_over_best(const struct choice *choice, const struct attempt 
 {
 	const struct network *network = choice->planning->network;
 	const uint32_t *streams = choice->by_rank;
-	int64_t lead = !choice->best;
+	int64_t lead = 0, gain;
 
-	for (uint32_t i = 0; choice->best && i < network->stream_count; i++) {
+	for (uint32_t i = 0; i < network->stream_count; i++) {
 		if (lead &&
 		    network->streams[streams[i]].rank != network->streams[streams[i - 1]].rank)
 			break;
-		lead += weight_in(attempt, streams[i], at_best) -
-			weight_in(choice->best, streams[i], false);
+		gain = weight_in(attempt, streams[i], at_best) -
+		       (choice->best ? weight_in(choice->best, streams[i], false) : 0);
+		lead += choice->ignores_hosts && gain > 0 && gain < ROUND_WEIGHT ? 0 : gain;
 	}
 	return lead;
 }
@@ -81,7 +83,8 @@ static bool beats_best(const struct choice *choice, const struct attempt *attemp
 {
 	int64_t lead = lead_over_best(choice, attempt, at_best);
 
-	return lead > 0 || (lead == 0 && place < choice->best_place);
+	return lead > 0 ||
+	       (lead == 0 && (choice->best ? place < choice->best_place : !choice->ignores_hosts));
 }
 
 /* Asks gh2d's checks about the plan that the attempt would become. */
@@ -148,7 +151,8 @@ static int adopt(struct choice *choice, struct attempt **attempt, uint32_t place
 
 	/* A short slot leaves a host little time. In a longer one that is a matter of load. */
 	if (error || count > most_refusals ||
-	    (refusals.talker_is_too_full && (*attempt)->demand.slot_ns < USUAL_SLOT_NS))
+	    (refusals.talker_is_too_full && (*attempt)->demand.slot_ns < USUAL_SLOT_NS &&
+	     !choice->ignores_hosts))
 		return error;
 	attempt_destroy(choice->best);
 	choice->best = *attempt;
@@ -252,10 +256,29 @@ static int lengthen_for_hardware(struct choice *choice)
 	return error;
 }
 
+static int compare_slots_from(struct choice *choice, int64_t shortest_ns)
+{
+	int64_t slots_ns[SLOT_CANDIDATES_MAX];
+	int error = slot_candidates_list(choice->planning->network, shortest_ns, slots_ns,
+					 &choice->count);
+
+	for (uint32_t i = 0; i < choice->count; i++)
+		choice->candidates[i] = (struct candidate){ .slot_ns = slots_ns[i], .place = i };
+	choice->best_place = 0;
+	choice->full_runs = 0;
+	choice->steps = 0;
+	return error ?: find_most_admitting(choice);
+}
+
 static int choose(struct choice *choice)
 {
-	int error = find_most_admitting(choice);
+	int error = compare_slots_from(choice, choice->planning->shortest_slot_ns);
 
+	if (!error && !admits_all(choice) && !hosts_can_run_network(choice->planning->network)) {
+		choice->ignores_hosts = true;
+		error = compare_slots_from(choice, 1);
+		choice->best_refusals = 0; /* no slot mends them */
+	}
 	if (error)
 		return error;
 	if (choice->best)
@@ -269,6 +292,8 @@ static void explain(const struct choice *choice, struct diag *diag)
 {
 	const struct network *network = choice->planning->network;
 	int64_t slot_ns = choice->best->demand.slot_ns;
+	const char *which =
+		choice->ignores_hosts ? "that suit the periods" : "that the nodes can run";
 	bool in_us = slot_ns % NS_PER_US == 0;
 
 	if (!admitted(choice->best) && network->stream_count) {
@@ -282,18 +307,16 @@ static void explain(const struct choice *choice, struct diag *diag)
 			  human_ns(slot_ns).text);
 	else if (!admits_all(choice))
 		diag_note(diag,
-			  "Chose a slot of %s: of those that the nodes can run it admits most, "
-			  "round periods first%s.",
-			  human_ns(slot_ns).text,
+			  "Chose a slot of %s: of those %s it admits most, round periods first%s.",
+			  human_ns(slot_ns).text, which,
 			  choice->skipped ? " (some had a quick pass only)" : "");
 	else if (slot_ns == USUAL_SLOT_NS)
 		diag_note(diag, "Chose the usual slot of 125 us: it admits every stream.");
 	else
-		diag_note(
-			diag,
-			"Chose a slot of %s: of those that the nodes can run and that admit every "
-			"stream, it is the nearest to 125 us.",
-			human_ns(slot_ns).text);
+		diag_note(diag,
+			  "Chose a slot of %s: of those %s and that admit every stream, it is the "
+			  "nearest to 125 us.",
+			  human_ns(slot_ns).text, which);
 	slot_candidates_blame(network, slot_ns, diag);
 	diag_note(diag,
 		  "Write \"slot: %" PRId64 "%s\" into the network file, so that a later change "
@@ -315,9 +338,7 @@ int slot_choice_run(const struct planning *planning, struct attempt **best, stru
 	const struct network *network = planning->network;
 	struct candidate candidates[SLOT_CANDIDATES_MAX] = { 0 };
 	struct choice choice = { .planning = planning, .candidates = candidates };
-	int64_t slots_ns[SLOT_CANDIDATES_MAX];
-	int error =
-		slot_candidates_list(network, planning->shortest_slot_ns, slots_ns, &choice.count);
+	int error;
 
 	choice.by_rank = calloc((size_t)network->stream_count + 1, sizeof(*choice.by_rank));
 	if (!choice.by_rank)
@@ -326,10 +347,7 @@ int slot_choice_run(const struct planning *planning, struct attempt **best, stru
 		choice.by_rank[i] = i;
 	qsort_r(choice.by_rank, network->stream_count, sizeof(*choice.by_rank), compare_ranks,
 		network->streams);
-	for (uint32_t i = 0; i < choice.count; i++)
-		candidates[i] = (struct candidate){ .slot_ns = slots_ns[i], .place = i };
-	if (!error)
-		error = choose(&choice);
+	error = choose(&choice);
 	if (!error)
 		explain(&choice, diag);
 	*best = choice.best;

@@ -54,7 +54,8 @@ draw_stream() {
 draw_network() {
 	local ends i count=$((4 + RANDOM % 10))
 	printf '{'
-	maybe 75 slot 125us 250us
+	# Choosing the slot multiplies the time, so only the smallest networks leave it out.
+	((count <= 5)) || maybe 100 slot 125us 250us
 	maybe 70 queue 2500 4000
 	maybe 20 share 50%
 	maybe 20 lead 100us 500us

@@ -191,6 +191,14 @@ pair '' 'name: long, size: 1000, period: 1ms' 'name: odd, size: 100, period: 105
 expect_status 3 gh2 plan slot.yaml --json
 expect_json '.slot_ns == 125000 and [.streams[].name] == ["long"]'
 
+step "only a model with no lead, which no host runs anyway, gets a slot that is too short for hosts"
+pair '' 'name: s, size: 100, period: 1ms, jitter: 50us' >slot.yaml
+expect_status 0 gh2 plan slot.yaml
+expect_stdout "Chose a slot of 25 us"
+sed -i '/^lead/d' slot.yaml
+expect_status 3 gh2 plan slot.yaml
+expect_stdout "No slot that the nodes can run admits any stream"
+
 step "a period shorter than the slot is told about a multiple"
 pair 'slot: 125us' 'name: fast, size: 100, period: 62.5us, deadline: 1ms' >fast.yaml
 expect_status 3 gh2 plan fast.yaml --json
