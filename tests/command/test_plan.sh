@@ -187,7 +187,8 @@ pair '' "${many[@]}" 'name: control, size: 100, period: 1ms' >slot.yaml
 expect_status 3 gh2 plan slot.yaml --json
 expect_json '.slot_ns == 111111 and [.rejected[].name] == ["control"]'
 # In 50 us a host has no time for a long frame.
-pair '' 'name: long, size: 1000, period: 1ms' 'name: odd, size: 100, period: 1050us' >slot.yaml
+pair '' 'name: long, size: 1000, period: 1ms' 'name: odd, size: 100, period: 1050us' |
+	sed '/^lead/d' >slot.yaml
 expect_status 3 gh2 plan slot.yaml --json
 expect_json '.slot_ns == 125000 and [.streams[].name] == ["long"]'
 
