@@ -6,16 +6,19 @@
 . tests/lab/lib/lab.sh
 . tests/lab/lib/simnic.sh
 
+# Nothing steers the NIC's clock here, and the driver puts it a microsecond off at each reset.
 lab_prepare() {
 	simnic_build 6.1 6.12
 	cat >"$scratch/host.yaml" <<-'YAML'
 		slot: 125us
+		sync: 10us
+		guard: 25us
 		hosts: [near, far]
 		grandmasters: [near]
 		links: [[near:eth0, far:eth0]]
 		streams: [{name: s, talker: near, listeners: far, size: 128, period: 1ms}]
 	YAML
-	sed 's/^slot.*/slot: 1ms\nguard: 300us\nshare: 40%/; s/period: 1ms/period: 10ms/
+	sed 's/^slot.*/slot: 1ms\nshare: 40%/; s/^guard.*/guard: 300us/; s/period: 1ms/period: 10ms/
 		s/^hosts.*/hosts: [far]\nswitches: [near]/' "$scratch/host.yaml" >"$scratch/switch.yaml"
 }
 lab_enter --vm 6.1 6.12
