@@ -20,7 +20,8 @@ SANITIZER_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover
 PROJECT_CPPFLAGS = -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DGH2_VERSION='"$(VERSION)"' \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags libnl-route-3.0 2>/dev/null))
 ALL_CFLAGS = -std=gnu11 -pthread $(WARNINGS) $(SANITIZER_FLAGS) $(CFLAGS)
-COMPILE = $(CC) $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(ALL_CFLAGS) -MMD -MP
+# The dependency files name the folder by its variable, so they hold however a caller spells it.
+COMPILE = $(CC) $(PROJECT_CPPFLAGS) $(CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -MT '$$(BUILD)/obj/$*.o'
 LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
 LIBS := -lyaml -ljansson -lnettle -lmnl -lnl-route-3 -lnl-3 -lcap
 
