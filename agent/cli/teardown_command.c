@@ -2,7 +2,7 @@
 
 #include "agent/cli/commands.h"
 #include "agent/cli/host/agent.h"
-#include "agent/daemon/teardown.h"
+#include "agent/runtime/teardown.h"
 #include "agent/lib/protocol.h"
 
 #define TIMEOUT_S 60

@@ -2,14 +2,11 @@
 
 #include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/utsname.h>
 
 #include "core/base/arith.h"
 #include "core/base/human.h"
 
-#define TYPICAL_QUEUES 4
 /* Drivers stop a queue some descriptors before its ring is full. */
 #define RING_RESERVE 24
 
@@ -40,37 +37,6 @@ void nic_choices_check(const struct nic_choices *choices, const struct plan *pla
 				  choices->list[i].port, node);
 }
 
-static const struct chip *chosen_chip(const struct nic_choices *choices, const char *port)
-{
-	const struct chip *general = NULL;
-
-	for (size_t i = choices->count; i--;)
-		if (!strcmp(choices->list[i].port, port))
-			return choices->list[i].chip;
-	for (size_t i = 0; i < choices->count; i++)
-		if (!choices->list[i].port[0])
-			general = choices->list[i].chip;
-	return general;
-}
-
-void device_probe(const struct nic_choices *choices, const char *port,
-		  const struct interface *interface, struct nic *nic)
-{
-	const struct chip *chosen = chosen_chip(choices, port);
-
-	if (interface) {
-		nic_probe(interface, nic);
-	} else {
-		*nic = (struct nic){ .chip = chip_software(), .phc_index = -1 };
-		nic->max_queues = chosen && chosen->queues ? chosen->queues : TYPICAL_QUEUES;
-		nic->settings.queues = nic->max_queues;
-	}
-	if (chosen)
-		nic->chip = chosen;
-	if (interface)
-		nic_read_settings(interface, nic);
-}
-
 struct nic_settings device_settings(const struct nic *nic, unsigned int queues_needed)
 {
 	int64_t queues = min64(max64(queues_needed, nic->chip->queues), nic->max_queues);
@@ -89,19 +55,7 @@ bool device_settings_equal(const struct nic_settings *a, const struct nic_settin
 	       a->pause_rx == b->pause_rx && a->pause_tx == b->pause_tx;
 }
 
-static unsigned int running_kernel(void)
-{
-	struct utsname system;
-	char *rest;
-	long major;
-
-	if (uname(&system))
-		return UINT32_MAX;
-	major = strtol(system.release, &rest, 10);
-	return KERNEL_SERIES(major, *rest == '.' ? strtol(rest + 1, NULL, 10) : 0);
-}
-
-bool device_is_port(struct interfaces *interfaces, const struct interface *interface,
+bool device_is_port(const struct interface *interface, const struct lower_interfaces *lower,
 		    struct reason *reason)
 {
 	static const char *const kinds[] = {
@@ -110,19 +64,16 @@ bool device_is_port(struct interfaces *interfaces, const struct interface *inter
 		[INTERFACE_BRIDGE] = "bridge",
 		[INTERFACE_BOND] = "bond",
 	};
-	struct text lower = { 0 };
 	char vlan[48] = "";
 
 	if (interface->kind == INTERFACE_PORT)
 		return true;
-	interface_list_lower(interfaces, interface, &lower);
 	if (interface->kind == INTERFACE_VLAN)
 		snprintf(vlan, sizeof(vlan), ", and give its streams `vlan: %u`",
 			 interface->vlan_id);
 	reason_set(reason, "%s: it is a %s interface, not a NIC's port; name %s in `links`%s",
 		   interface->name, kinds[interface->kind],
-		   lower.length ? lower.data : "the port under it", vlan);
-	text_release(&lower);
+		   lower->text[0] ? lower->text : "the port under it", vlan);
 	return false;
 }
 
@@ -135,7 +86,7 @@ static int check_driver(const struct device *device, const struct plan *plan, ui
 	bool forwards = plan->network->nodes[arc_from(plan->network, arc)->node].is_switch;
 	struct reason reason;
 
-	if (!device_is_port(device->interfaces, device->interface, &reason))
+	if (!device_is_port(device->interface, &device->lower, &reason))
 		return diag_error(diag, -ERANGE, "%s", reason.text);
 	if (nic->more_queues_crash && nic->max_queues < port_queues_needed(plan, arc) &&
 	    (forwards || !chip->offloads_launch))
@@ -150,7 +101,7 @@ static int check_driver(const struct device *device, const struct plan *plan, ui
 			"%s: its driver's flag %s is on, so scheduled frames would not go "
 			"first; run ethtool --set-priv-flags %s %s off",
 			name, chip->conflicting_flag, name, chip->conflicting_flag);
-	if (device->interface->ifindex && running_kernel() < chip->least_kernel)
+	if (device->interface->ifindex && device->kernel < chip->least_kernel)
 		return diag_error(
 			diag, -ERANGE,
 			"%s: this kernel's driver cannot keep %s's gates in step with the "
@@ -185,7 +136,7 @@ int device_layout(const struct device *device, const struct plan *plan, uint32_t
 		.chip = device->nic->chip,
 		.queues = device_settings(device->nic, port_queues_needed(plan, arc)).queues,
 		.frame_sdu = device->interface->mtu,
-		.modern_taprio = running_kernel() >= KERNEL_SERIES(6, 3),
+		.modern_taprio = device->kernel >= KERNEL_SERIES(6, 3),
 		.has_clock = device->nic->phc_index >= 0,
 		.launch_times = device->choices->launch_times,
 		.as_version_0_1 = device->as_version_0_1,

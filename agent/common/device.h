@@ -1,4 +1,4 @@
-/* What a port's NIC is taken to be, and what is asked of it. Changes nothing. */
+/* What a port's NIC is taken to be, and what is asked of it. No I/O. */
 #ifndef AGENT_COMMON_DEVICE_H
 #define AGENT_COMMON_DEVICE_H
 
@@ -21,8 +21,14 @@ struct nic_choices {
 	int64_t delta_ns;
 };
 
+/* The names of the NICs under a VLAN, a bridge or a bond, for people. */
+struct lower_interfaces {
+	char text[128];
+};
+
 struct device {
-	struct interfaces *interfaces;
+	unsigned int kernel; /* its KERNEL_SERIES() */
+	struct lower_interfaces lower;
 	const struct interface *interface;
 	const struct nic *nic;
 	const struct nic_choices *choices;
@@ -36,22 +42,15 @@ bool nic_choices_add(struct nic_choices *choices, const char *text);
 void nic_choices_check(const struct nic_choices *choices, const struct plan *plan, const char *node,
 		       struct diag *diag);
 
-/*
- * Probes the NIC, reads its settings, and takes it for the chip that --nic names, if any. With
- * interface NULL it describes a typical one.
- */
-void device_probe(const struct nic_choices *choices, const char *port,
-		  const struct interface *interface, struct nic *nic);
-
 /* The settings that determinism needs, as far as the NIC has them. */
 struct nic_settings device_settings(const struct nic *nic, unsigned int queues_needed);
 bool device_settings_equal(const struct nic_settings *a, const struct nic_settings *b);
 
 /* False, with the cause and the cure, for a VLAN, a bridge or a bond. */
-bool device_is_port(struct interfaces *interfaces, const struct interface *interface,
+bool device_is_port(const struct interface *interface, const struct lower_interfaces *lower,
 		    struct reason *reason);
 
-/* port_layout_make() for the NIC, once it has those settings, under the running kernel. */
+/* port_layout_make() for the NIC, once it has those settings. */
 int device_layout(const struct device *device, const struct plan *plan, uint32_t arc,
 		  struct port_layout *layout, struct launch_window *window, struct diag *diag);
 

@@ -101,20 +101,3 @@ const char *moment_parse(const char *text, int64_t now_ns, int64_t *moment_ns)
 	*moment_ns = ((int64_t)seconds - zone.tm_gmtoff) * NS_PER_S + fraction_ns;
 	return problem;
 }
-
-struct human moment_format(int64_t moment_ns)
-{
-	time_t seconds = (time_t)floor_div(moment_ns, NS_PER_S);
-	int fraction = (int)floor_mod(moment_ns, NS_PER_S), digits = 9;
-	struct human out;
-	struct tm fields;
-	size_t length;
-
-	for (; digits && fraction % 10 == 0; digits--)
-		fraction /= 10;
-	length = strftime(out.text, sizeof(out.text), "%Y-%m-%dT%H:%M:%S",
-			  gmtime_r(&seconds, &fields));
-	snprintf(out.text + length, sizeof(out.text) - length, "%s%.*dZ", digits ? "." : "", digits,
-		 fraction);
-	return out;
-}

@@ -5,11 +5,11 @@
 #include <string.h>
 
 #include "agent/common/memory_file.h"
-#include "agent/daemon/plans/changer.h"
+#include "agent/daemon/plans/plan_thread.h"
 #include "agent/daemon/status.h"
 #include "agent/daemon/streams/counters_file.h"
 #include "agent/daemon/streams/stream_status.h"
-#include "agent/daemon/supervise.h"
+#include "agent/daemon/round.h"
 
 /* A file is handed over whole, however slowly the client reads. Takes over both values. */
 static void attach_status(json_t *status, json_t *streams, struct answer *answer)
@@ -30,7 +30,7 @@ static void attach_status(json_t *status, json_t *streams, struct answer *answer
 
 static int open_stream(struct daemon *daemon, const struct request *request, struct answer *answer)
 {
-	struct timetable_source source = supervise_timetable_source(daemon);
+	struct timetable_source source = timetable_source_of(&daemon->supervisor);
 	enum stream_use use = request->verb == VERB_LISTEN ? USE_LISTEN
 			      : request->verb == VERB_TALK ? USE_TALK_PERIODS
 							   : USE_TALK;
@@ -64,12 +64,13 @@ static bool answer_call(void *context, const struct call *call, struct answer *a
 		answer->result = open_stream(daemon, &call->request, answer);
 	} else if (verb == VERB_STATUS) {
 		status = status_gather(daemon);
-		stream_status_list(daemon->plans.running, daemon->settings->plans.node, &streams);
+		stream_status_list(daemon->supervisor.plans.running, daemon->settings->plans.node,
+				   &streams);
 	} else if (verb == VERB_TEARDOWN) {
 		daemon->teardown = *call;
 		daemon->has_teardown = daemon->stopping = true;
 	} else {
-		answer->result = changer_submit(daemon->changer, call, &answer->diag);
+		answer->result = plan_thread_submit(daemon->plan_thread, call, &answer->diag);
 	}
 	pthread_mutex_unlock(&daemon->lock);
 	if (verb == VERB_STATUS && !answer->result)

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "agent/common/command.h"
+#include "agent/common/device_probe.h"
 #include "agent/daemon/forwarding/forwarding.h"
 #include "agent/daemon/log.h"
 #include "core/base/human.h"
@@ -68,7 +69,8 @@ static void describe_port(struct rehearsal *rehearsal, uint32_t arc)
 	struct launch_window window;
 	struct port_layout layout;
 	struct nic nic;
-	struct device device = { .interfaces = rehearsal->interfaces,
+	struct device device = { .kernel = running_kernel(),
+				 .lower = device_lower(rehearsal->interfaces, &interface),
 				 .interface = &interface,
 				 .nic = &nic,
 				 .choices = &rehearsal->settings->nics };

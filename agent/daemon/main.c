@@ -6,6 +6,7 @@
 #include "agent/common/command.h"
 #include "agent/daemon/dry_run.h"
 #include "agent/daemon/log.h"
+#include "agent/daemon/loop.h"
 #include "core/base/human.h"
 
 #define DEFAULT_GROUP "gh2"

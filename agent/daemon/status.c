@@ -5,9 +5,10 @@
 #include <string.h>
 
 #include "agent/common/moment.h"
+#include "agent/daemon/clock/clock_status.h"
 #include "agent/daemon/forwarding/forwarding.h"
 #include "agent/daemon/neighbours/neighbours.h"
-#include "agent/daemon/supervise.h"
+#include "agent/daemon/round.h"
 
 #define STATUS_VERSION 1
 
@@ -61,7 +62,7 @@ static const char *configured_state(const struct plans *plans)
 
 static json_t *plan_status(const struct daemon *daemon)
 {
-	const struct plans *plans = &daemon->plans;
+	const struct plans *plans = &daemon->supervisor.plans;
 	const struct plan *plan = plans->running;
 	json_t *configured = json_pack(
 		"{s:o, s:s, s:o}", "path", text_or_null(daemon->settings->plans.config), "state",
@@ -90,13 +91,13 @@ static json_t *port_status(const struct port *port)
 		[RELEASE_LAUNCH_TIME] = "launch-time",
 		[RELEASE_GATE] = "gate",
 	};
-	const struct port_duty *duty = port_current_duty(port);
+	const struct port_config *config = port_current_config(port);
 	const struct port_layout *layout =
-		duty && !duty->obstacle.kind ? &duty->layout : &(struct port_layout){ 0 };
+		config && !config->obstacle.kind ? &config->layout : &(struct port_layout){ 0 };
 	const struct chip *chip = port->nic.chip;
 	bool offloads = chip_offloads(chip);
 	int64_t first_ns = layout->release == RELEASE_GATE ? layout->base_time_ns
-			   : duty			   ? duty->window.first_ns
+			   : config			   ? config->window.first_ns
 							   : 0;
 
 	return json_pack(
@@ -104,34 +105,35 @@ static json_t *port_status(const struct port *port)
 		"s:o}",
 		"name", port->name, "present", port->interface.ifindex != 0, "link",
 		port->interface.has_carrier, "speed_bps", (json_int_t)port->nic.speed_bps,
-		"scheduled", duty != NULL, "mode", chip->name, "mode_text",
+		"scheduled", config != NULL, "mode", chip->name, "mode_text",
 		port_layout_mode(layout, chip), "release", releases[layout->release], "degraded",
 		!offloads, "installed", port->installed, "installs", (json_int_t)port->installs,
 		"delta_ns", (json_int_t)(port->installed ? port->layout.etf_delta_ns : 0),
 		"first_launch_ns", (json_int_t)first_ns, "nic_offset_ns",
 		offloads ? json_integer(port->clock.nic_offset_ns) : json_null(), "ready",
-		duty && duty->usable && port->clock.trust == TRUST_GOOD, "waiting_for",
+		config && config->usable && port->clock.trust == TRUST_GOOD, "waiting_for",
 		reason_or_null(&port->reason), "warning", text_or_null(port_warning(port)));
 }
 
 static json_t *clock_status(const struct daemon *daemon)
 {
-	json_t *status = clocks_status(daemon->clocks);
-	bool trusted = supervise_trusts_clock(daemon);
+	json_t *status = clocks_status(&daemon->supervisor.clocks);
+	bool trusted = supervisor_trusts_clock(&daemon->supervisor);
 
 	json_object_set_new(status, "synchronised", json_boolean(trusted));
 	json_object_set_new(status, "waiting_for",
-			    trusted ? json_null() : reason_or_null(&daemon->clock.reason));
+			    trusted ? json_null()
+				    : reason_or_null(&daemon->supervisor.clock.reason));
 	return status;
 }
 
 json_t *status_gather(const struct daemon *daemon)
 {
-	const char *obstacle = supervise_obstacle(daemon);
+	const char *obstacle = round_obstacle(daemon);
 	json_t *ports = json_array();
 
-	for (size_t i = 0; i < daemon->ports.count; i++)
-		json_array_append_new(ports, port_status(&daemon->ports.list[i]));
+	for (size_t i = 0; i < daemon->supervisor.ports.count; i++)
+		json_array_append_new(ports, port_status(&daemon->supervisor.ports.list[i]));
 	return json_pack("{s:i, s:s, s:b, s:o, s:o, s:o, s:o, s:o, s:o?, s:o?}", "version",
 			 STATUS_VERSION, "node", daemon->settings->plans.node, "may_send",
 			 !obstacle, "waiting_for", text_or_null(obstacle), "plan",

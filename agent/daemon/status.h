@@ -1,6 +1,8 @@
 #ifndef AGENT_DAEMON_STATUS_H
 #define AGENT_DAEMON_STATUS_H
 
+#include <jansson.h>
+
 #include "agent/daemon/daemon.h"
 
 /*

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "agent/common/device.h"
+#include "agent/common/device_probe.h"
 #include "agent/doctor/checkup.h"
 #include "agent/lib/clock.h"
 #include "agent/ptp/phc.h"
@@ -301,13 +301,21 @@ static void follow_agent(const struct checkup *checkup, struct nic_choices *choi
 	}
 }
 
+static bool is_port(struct checkup *checkup, const struct interface *interface,
+		    struct reason *reason)
+{
+	struct lower_interfaces lower = device_lower(checkup->interfaces, interface);
+
+	return device_is_port(interface, &lower, reason);
+}
+
 static void check_nic(struct checkup *checkup, const struct interface *interface)
 {
 	const struct plan *plan = checkup->plan;
 	uint32_t arc = device_arc(plan, checkup->node, checkup->port);
 	struct nic_choices choices = { .count = 0 };
 	struct nic nic;
-	struct device device = { .interfaces = checkup->interfaces,
+	struct device device = { .kernel = running_kernel(),
 				 .interface = interface,
 				 .nic = &nic,
 				 .choices = &choices };
@@ -336,7 +344,7 @@ void check_port(struct checkup *checkup, const char *name)
 	if (interface_by_name(checkup->interfaces, name, &interface)) {
 		found_fault(checkup, RESULT_FAILED, "chip", "no such interface");
 		prescribe(checkup, "use the name that ip link shows");
-	} else if (!device_is_port(checkup->interfaces, &interface, &reason)) {
+	} else if (!is_port(checkup, &interface, &reason)) {
 		found_with_cure(checkup, RESULT_FAILED, "chip", reason.text);
 	} else {
 		check_nic(checkup, &interface);

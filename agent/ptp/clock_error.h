@@ -1,19 +1,12 @@
-/* Why a NIC's clock and CLOCK_TAI disagree. */
+/* Why a NIC's clock and CLOCK_TAI disagree. No I/O. */
 #ifndef AGENT_PTP_CLOCK_ERROR_H
 #define AGENT_PTP_CLOCK_ERROR_H
 
 #include <stdint.h>
 
 #include "agent/common/reason.h"
+#include "agent/ptp/time_daemons.h"
 #include "core/gates/window.h"
-
-struct time_daemons {
-	bool phc2sys;
-	const char *rival; /* one that steers the system clock by NTP, or NULL */
-};
-
-/* Reads every process's name, so do not call it often. */
-struct time_daemons time_daemons_find(void);
 
 struct clock_error {
 	const char *interface;

@@ -1,5 +1,12 @@
 #include "agent/ptp/reference.h"
 
+int reference_phc_index(const struct ptp_port *port, int interface_phc_index)
+{
+	if (!port->hardware_stamps)
+		return -1;
+	return port->names_clock ? port->phc_index : interface_phc_index;
+}
+
 bool reference_choose(const struct ptp_report *report, const struct reference_interface *interface,
 		      int *phc_index, struct reason *reason)
 {
@@ -16,8 +23,7 @@ bool reference_choose(const struct ptp_report *report, const struct reference_in
 	if (!interface->exists)
 		return reason_set(reason, "ptp4l runs on %s, and there is no such interface",
 				  port->interface);
-	if (port->hardware_stamps)
-		*phc_index = port->names_clock ? port->phc_index : interface->phc_index;
+	*phc_index = reference_phc_index(port, interface->phc_index);
 	if (port->hardware_stamps && *phc_index < 0)
 		return reason_set(reason,
 				  "ptp4l takes hardware timestamps on %s, which names no hardware "

@@ -12,6 +12,9 @@ struct reference_interface {
 	int phc_index;	     /* or -1 */
 };
 
+/* The hardware clock that stamps the port's messages, or -1. */
+int reference_phc_index(const struct ptp_port *port, int interface_phc_index);
+
 /*
  * Gives the hardware clock that ptp4l steers, or -1 for the system clock. Returns false with a
  * reason if its word does not count. The report must have a port.

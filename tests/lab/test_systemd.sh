@@ -159,7 +159,7 @@ measure_start() {
 }
 
 become_a_switch() {
-	step "the unit's restrictions let a switch load its sorter"
+	step "the unit's restrictions let a switch load its classifier"
 	cat >/etc/gh2/network.yaml <<-'YAML'
 		{slot: 1ms, guard: 300us, share: 40%, hosts: [a, b], switches: [plc],
 		 links: [[plc:eth1, a:eth0], [plc:eth2, b:eth0]],

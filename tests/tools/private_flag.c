@@ -7,7 +7,7 @@
 #include <err.h>
 
 #include "agent/common/command.h"
-#include "agent/common/device.h"
+#include "agent/common/device_probe.h"
 #include "agent/common/plan_source.h"
 
 int main(int argc, char **argv)
@@ -21,7 +21,7 @@ int main(int argc, char **argv)
 	struct plan *plan;
 	struct chip chip;
 	struct nic nic;
-	struct device device = { .interfaces = interfaces,
+	struct device device = { .kernel = running_kernel(),
 				 .interface = &interface,
 				 .nic = &nic,
 				 .choices = &(struct nic_choices){ .count = 0 } };

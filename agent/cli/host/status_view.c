@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "agent/common/table.h"
-#include "agent/daemon/forwarding/forwarding.h"
-#include "agent/daemon/neighbours/neighbours.h"
+#include "agent/cli/host/forwarding_view.h"
+#include "agent/cli/host/neighbours_view.h"
 #include "core/base/arith.h"
 #include "core/base/human.h"
 

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "agent/runtime/filters.h"
 #include "core/base/arith.h"
 #include "core/switching/transit.h"
 #include "netlink/flower.h"
@@ -157,32 +158,6 @@ static int add_if_missing(const struct chip_rule *rule, void *context)
 	return result;
 }
 
-static int remove_filter(struct rtnl *rtnl, int ifindex, int bridge,
-			 const struct flower_filter *filter)
-{
-	int result = flower_remove(rtnl, ifindex, filter);
-
-	if (!result && bridge && filter->chain == CHAIN_GATE)
-		result = bridge_entry_clear(rtnl, bridge, filter->mac, filter->vlan);
-	return result;
-}
-
-/* Streams are shut out before their gates and routes go. wanted may be NULL. */
-static int remove_unwanted(struct rtnl *rtnl, int ifindex, int bridge,
-			   const struct flower_filter *filters, const bool *wanted, size_t count)
-{
-	int result = 0;
-
-	for (int round = 0; round < 3; round++)
-		for (size_t i = 0; i < count && !result; i++) {
-			int turn = !filters[i].has_mac ? 2 : filters[i].chain == CHAIN_GATE;
-
-			if (turn == round && !(wanted && wanted[i]))
-				result = remove_filter(rtnl, ifindex, bridge, &filters[i]);
-		}
-	return result;
-}
-
 static void count_frames(const struct port_work *work)
 {
 	uint64_t *counts = work->port->counts.of;
@@ -219,8 +194,8 @@ static int prune_port(struct port_work *work, uint32_t arc)
 		return -ENOMEM;
 	if (arc != NO_INDEX)
 		chip_rules_visit(work->plan, arc, mark_wanted, work);
-	return remove_unwanted(update->rtnl, port->ifindex, port->link.bridge, work->filters,
-			       work->wanted, work->count);
+	return chip_switch_remove_unwanted(update->rtnl, port->ifindex, port->link.bridge,
+					   work->filters, work->wanted, work->count);
 }
 
 static void announce(const struct port_work *work)
@@ -367,22 +342,5 @@ int chip_switch_update(struct chip_switch *chip, const struct plan *plan,
 	*chip = (struct chip_switch){ .plan = plan, .leased = leased };
 	if (!result && !update->undecided)
 		chip->rest_until_ns = update->now_ns + (int64_t)filter_count * REST_PER_FILTER_NS;
-	return result;
-}
-
-int chip_switch_remove(struct rtnl *rtnl, int ifindex)
-{
-	struct flower_filter *filters;
-	struct bridge_port link;
-	size_t count;
-	int result = flower_list(rtnl, ifindex, &filters, &count);
-
-	if (!result && count)
-		result = bridge_port_read(rtnl, ifindex, &link);
-	if (!result && count)
-		result = remove_unwanted(rtnl, ifindex, link.bridge, filters, NULL, count);
-	if (!result && count)
-		result = ingress_close(rtnl, ifindex);
-	free(filters);
 	return result;
 }

@@ -19,7 +19,4 @@ struct chip_switch {
 int chip_switch_update(struct chip_switch *chip, const struct plan *plan,
 		       const struct switch_update *update);
 
-/* Returns 0 or a negative errno, explained by rtnl_error(). */
-int chip_switch_remove(struct rtnl *rtnl, int ifindex);
-
 #endif

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <net/if.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +9,7 @@
 #include "agent/daemon/forwarding/chip_switch.h"
 #include "agent/daemon/forwarding/forwarding_state.h"
 #include "agent/lib/clock.h"
-#include "core/switching/chip_rules.h"
+#include "agent/runtime/filters.h"
 #include "core/switching/software_guard.h"
 #include "core/switching/transit.h"
 
@@ -33,30 +32,6 @@ void forwarding_destroy(struct forwarding *forwarding)
 	text_release(&forwarding->goal_key);
 	free(forwarding->ports);
 	free(forwarding);
-}
-
-int forwarding_check(const struct plan *plan, const char *name, bool in_hardware, struct diag *diag)
-{
-	uint32_t node = find_switch(plan, name);
-
-	if (node == NO_INDEX)
-		return 0;
-	return in_hardware ? chip_rules_check(plan, node, diag)
-			   : software_guard_check(plan, node, diag);
-}
-
-int forwarding_teardown(struct rtnl *rtnl, int ifindex, struct diag *diag)
-{
-	char name[IF_NAMESIZE] = "?";
-	int result = software_switch_remove(rtnl, ifindex);
-
-	if (!result)
-		result = chip_switch_remove(rtnl, ifindex);
-	if (!result || result == -ENODEV)
-		return 0;
-	if_indextoname((unsigned int)ifindex, name);
-	return diag_error(diag, result, "%s: cannot remove our ingress filters: %s", name,
-			  rtnl_error(rtnl));
 }
 
 static void write_key(const struct forwarding_goal *goal, struct text *key)

@@ -9,7 +9,7 @@
 #include <jansson.h>
 
 #include "core/base/diag.h"
-#include "core/model/plan.h"
+#include "core/switching/forwarding_check.h"
 #include "netlink/rtnl.h"
 
 /* A restarted agent does not know yet. Until it does, its predecessor's filters keep working. */
@@ -56,23 +56,11 @@ int forwarding_update(struct forwarding *forwarding, const struct forwarding_goa
 /* Why streams are not forwarded as planned, leases aside; or NULL. */
 const char *forwarding_problem(const struct forwarding *forwarding);
 
-/* Both give nothing (NULL; no lines) unless the node is a switch. */
+/* NULL unless the node is a switch. */
 json_t *forwarding_status(const struct forwarding *forwarding);
-/* Lines for people from forwarding_status()'s value, which may be NULL. For `gh2 status`. */
-void forwarding_status_text(const json_t *status, struct text *out);
-
-/*
- * Whether the named node can forward this plan: 0, or -ERANGE with the port, the time it lacks and
- * the cure in diag. Ask before staging a plan and in a dry run. Touches nothing.
- */
-int forwarding_check(const struct plan *plan, const char *name, bool in_hardware,
-		     struct diag *diag);
 
 /* Appends what forwarding_update() would install, as commands and comments. */
 void forwarding_describe(const struct plan *plan, const char *name, bool in_hardware,
 			 struct text *out);
-
-/* Undoes whatever any agent did to this port's ingress. 0 also if there was nothing. */
-int forwarding_teardown(struct rtnl *rtnl, int ifindex, struct diag *diag);
 
 #endif

@@ -43,7 +43,8 @@ static int attach(const struct switch_update *update, struct switch_port *port, 
 	return result;
 }
 
-static int keep_attached(const struct sorter *sorter, const struct switch_update *update, size_t i)
+static int keep_attached(const struct classifier *classifier, const struct switch_update *update,
+			 size_t i)
 {
 	struct switch_port *port = &update->ports[i];
 	struct ingress_filter found;
@@ -56,9 +57,9 @@ static int keep_attached(const struct sorter *sorter, const struct switch_update
 		return 0;
 	}
 	port->made_promiscuous |= found.made_promiscuous || !port->link.promiscuous;
-	if (found.program_id != sorter_program_id(sorter, i) ||
+	if (found.program_id != classifier_program_id(classifier, i) ||
 	    found.made_promiscuous != port->made_promiscuous) {
-		result = attach(update, port, sorter_program(sorter, i));
+		result = attach(update, port, classifier_program(classifier, i));
 		if (result)
 			return result;
 		if (port->sorting != SORTING_INSTALLED)
@@ -73,13 +74,14 @@ static int keep_attached(const struct sorter *sorter, const struct switch_update
 	return port->link.promiscuous ? 0 : make_promiscuous(update->rtnl, port);
 }
 
-static int keep_all_attached(const struct sorter *sorter, const struct switch_update *update)
+static int keep_all_attached(const struct classifier *classifier,
+			     const struct switch_update *update)
 {
 	int failure = 0;
 
 	for (size_t i = 0; i < update->goal->port_count; i++) {
 		struct switch_port *port = &update->ports[i];
-		int result = port->ifindex ? keep_attached(sorter, update, i) : 0;
+		int result = port->ifindex ? keep_attached(classifier, update, i) : 0;
 
 		if (result)
 			port->sorting = SORTING_MISSING;
@@ -94,24 +96,24 @@ static int keep_all_attached(const struct sorter *sorter, const struct switch_up
 	return failure;
 }
 
-static void renew_leases(struct sorter *sorter, const struct switch_update *update)
+static void renew_leases(struct classifier *classifier, const struct switch_update *update)
 {
 	/* An agent that has not yet judged the clock does not vouch for it. */
 	bool vouches = false;
 
 	for (size_t i = 0; i < update->goal->port_count; i++) {
-		sorter_set_lease(sorter, i, update->ports[i].lease_until_ns);
+		classifier_set_lease(classifier, i, update->ports[i].lease_until_ns);
 		vouches |= update->goal->ports[i].lease_until_ns > 0;
 	}
 	if (vouches)
-		sorter_trust_clock(sorter);
+		classifier_trust_clock(classifier);
 }
 
 void software_switch_count(struct software_switch *software, struct switch_port *ports,
 			   size_t port_count)
 {
-	for (size_t i = 0; i < port_count && software->sorter && !software->outdated; i++) {
-		struct forwarding_counts now = sorter_counts(software->sorter, i);
+	for (size_t i = 0; i < port_count && software->classifier && !software->outdated; i++) {
+		struct forwarding_counts now = classifier_counts(software->classifier, i);
 
 		for (size_t counter = 0; counter < FORWARDING_COUNTERS; counter++)
 			ports[i].counts.of[counter] +=
@@ -120,58 +122,44 @@ void software_switch_count(struct software_switch *software, struct switch_port 
 	}
 }
 
-static void stop(struct sorter *sorter)
+static void stop(struct classifier *classifier)
 {
-	for (size_t i = 0; sorter && i < SORTER_MAX_PORTS; i++)
-		sorter_set_lease(sorter, i, 0);
+	for (size_t i = 0; classifier && i < CLASSIFIER_MAX_PORTS; i++)
+		classifier_set_lease(classifier, i, 0);
 }
 
-static int replace_sorter(struct software_switch *software, const struct switch_update *update)
+static int replace_classifier(struct software_switch *software, const struct switch_update *update)
 {
-	struct sorter *sorter;
-	int result = sorter_create(update->goal, &sorter);
+	struct classifier *classifier;
+	int result = classifier_create(update->goal, &classifier);
 
 	if (result) {
-		stop(software->sorter);
+		stop(software->classifier);
 		return diag_error(update->problems, result,
 				  "cannot load the program that sorts frames: %s; %s",
 				  strerror(-result), cure_for_load(result));
 	}
-	renew_leases(sorter, update);
-	result = keep_all_attached(sorter, update);
+	renew_leases(classifier, update);
+	result = keep_all_attached(classifier, update);
 	/* A port that kept its old program must not go on forwarding by the old routes. */
 	if (result)
-		stop(software->sorter);
+		stop(software->classifier);
 	software_switch_release(software);
-	software->sorter = sorter;
+	software->classifier = classifier;
 	return result;
 }
 
 int software_switch_update(struct software_switch *software, const struct switch_update *update)
 {
 	software->outdated |= update->goal_changed;
-	if (!software->sorter || software->outdated)
-		return replace_sorter(software, update);
-	renew_leases(software->sorter, update);
-	return keep_all_attached(software->sorter, update);
+	if (!software->classifier || software->outdated)
+		return replace_classifier(software, update);
+	renew_leases(software->classifier, update);
+	return keep_all_attached(software->classifier, update);
 }
 
 void software_switch_release(struct software_switch *software)
 {
-	sorter_destroy(software->sorter);
+	classifier_destroy(software->classifier);
 	*software = (struct software_switch){ 0 };
-}
-
-int software_switch_remove(struct rtnl *rtnl, int ifindex)
-{
-	struct ingress_filter found;
-	int result = ingress_find(rtnl, ifindex, &found);
-
-	if (result || !found.program_id)
-		return result;
-	if (found.made_promiscuous)
-		result = bridge_port_set_promiscuous(rtnl, ifindex, false);
-	if (!result)
-		result = ingress_detach(rtnl, ifindex);
-	return result ? result : ingress_close(rtnl, ifindex);
 }

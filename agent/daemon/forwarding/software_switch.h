@@ -1,16 +1,16 @@
-/* Forwarding by the CPU: keeps a sorter's programs attached to the ports. */
+/* Forwarding by the CPU: keeps a classifier's programs attached to the ports. */
 #ifndef AGENT_DAEMON_FORWARDING_SOFTWARE_SWITCH_H
 #define AGENT_DAEMON_FORWARDING_SOFTWARE_SWITCH_H
 
-#include "agent/daemon/forwarding/sorter.h"
+#include "agent/daemon/forwarding/classifier.h"
 #include "agent/daemon/forwarding/switch_port.h"
 
 /* A zeroed struct has installed nothing. */
 struct software_switch {
-	struct sorter *sorter;
+	struct classifier *classifier;
 	bool outdated;
-	/* The sorter's counts that its ports have been credited with. */
-	struct forwarding_counts credited[SORTER_MAX_PORTS];
+	/* The classifier's counts that its ports have been credited with. */
+	struct forwarding_counts credited[CLASSIFIER_MAX_PORTS];
 };
 
 /* Returns 0, or a negative errno with the reason in update->problems. */
@@ -20,8 +20,5 @@ void software_switch_count(struct software_switch *software, struct switch_port 
 			   size_t port_count);
 /* Leaves the kernel as it is. */
 void software_switch_release(struct software_switch *software);
-
-/* Returns 0 or a negative errno, explained by rtnl_error(). */
-int software_switch_remove(struct rtnl *rtnl, int ifindex);
 
 #endif

@@ -11,7 +11,7 @@
 
 #include "agent/daemon/neighbours/far_end.h"
 #include "agent/daemon/neighbours/neighbour_socket.h"
-#include "agent/daemon/neighbours/roster.h"
+#include "agent/daemon/neighbours/neighbour_table.h"
 #include "agent/lib/clock.h"
 #include "core/switching/transit.h"
 #include "netlink/bridge_port.h"
@@ -34,7 +34,7 @@ struct neighbours {
 	struct rtnl *rtnl;
 	struct port **ports;
 	size_t port_count;
-	struct roster roster;
+	struct neighbour_table table;
 	struct announcement own;
 	bool is_switch;
 	int64_t now_ns, announce_ns; /* CLOCK_MONOTONIC */
@@ -86,7 +86,7 @@ void neighbours_destroy(struct neighbours *neighbours)
 	if (!neighbours)
 		return;
 	release_ports(neighbours->ports, neighbours->port_count);
-	roster_release(&neighbours->roster);
+	neighbour_table_release(&neighbours->table);
 	rtnl_close(neighbours->rtnl);
 	if (neighbours->poller >= 0)
 		close(neighbours->poller);
@@ -153,7 +153,7 @@ static void take_view(struct neighbours *neighbours, const struct neighbours_vie
 	release_ports(neighbours->ports, neighbours->port_count);
 	neighbours->ports = ports;
 	neighbours->port_count = count;
-	if (roster_set_plan(&neighbours->roster, view->plan, view->node))
+	if (neighbour_table_set_plan(&neighbours->table, view->plan, view->node))
 		return;
 	snprintf(neighbours->own.node, sizeof(neighbours->own.node), "%s", view->node);
 	memcpy(neighbours->own.digest, view->plan->digest, sizeof(neighbours->own.digest));
@@ -203,7 +203,7 @@ static void take_frame(struct neighbours *neighbours, const struct network *netw
 	if (announcement.instance == neighbours->own.instance &&
 	    !strcmp(announcement.node, neighbours->own.node))
 		return;
-	if (roster_hear(&neighbours->roster, &announcement, neighbours->now_ns) &&
+	if (neighbour_table_hear(&neighbours->table, &announcement, neighbours->now_ns) &&
 	    neighbours->is_switch)
 		relay(neighbours, port, &announcement);
 }
@@ -259,7 +259,7 @@ static void announce(struct neighbours *neighbours, struct diag *log)
 			far_end_review(&port->far_end, port->name, neighbours->now_ns, log);
 		send_on(port, &neighbours->own);
 	}
-	roster_review(&neighbours->roster, neighbours->now_ns, log);
+	neighbour_table_review(&neighbours->table, neighbours->now_ns, log);
 }
 
 void neighbours_tick(struct neighbours *neighbours, const struct neighbours_view *view,
@@ -281,7 +281,7 @@ json_t *neighbours_status(const struct neighbours *neighbours)
 {
 	json_t *status = json_object(), *cables = json_array();
 
-	roster_status(&neighbours->roster, neighbours->now_ns, status);
+	neighbour_table_status(&neighbours->table, neighbours->now_ns, status);
 	for (size_t i = 0; i < neighbours->port_count; i++) {
 		const struct port *port = neighbours->ports[i];
 

@@ -42,7 +42,5 @@ void neighbours_tick(struct neighbours *neighbours, const struct neighbours_view
 
 /* Who agrees, differs or is silent, and each port's real neighbour, as of the last tick. */
 json_t *neighbours_status(const struct neighbours *neighbours);
-/* Lines for people from neighbours_status()'s value, which may be NULL. For `gh2 status`. */
-void neighbours_status_text(const json_t *status, struct text *out);
 
 #endif

@@ -10,7 +10,7 @@
 
 #include "agent/common/files.h"
 #include "agent/common/load.h"
-#include "agent/daemon/runtime_dir.h"
+#include "agent/runtime/runtime_dir.h"
 #include "core/format/plan_file.h"
 #include "core/model/digest.h"
 
@@ -35,9 +35,10 @@ struct identity identity_of_plan(const struct plan *plan)
 	return id;
 }
 
-bool identity_equal(const struct identity *a, const struct identity *b)
+struct identified_plan identify_plan(struct plan *plan)
 {
-	return !strcmp(a->text, b->text);
+	return (struct identified_plan){ plan, identity_of_plan(plan),
+					 identity_of_network(plan->network) };
 }
 
 static const char *state_path(char path[PATH_MAX], const char *folder)
@@ -50,6 +51,29 @@ const char *store_plan_path(char path[PATH_MAX], const char *folder, const struc
 {
 	snprintf(path, PATH_MAX, "%s/" PLAN_PREFIX "%s.json", folder, id->text);
 	return path;
+}
+
+/* These keys are there only while they say something. gh2 0.1 ignores them. */
+static void read_optional(const json_t *root, struct state *state)
+{
+	const char *from = json_string_value(json_object_get(root, "running_from_utc_ns"));
+	const char *failure = json_string_value(json_object_get(root, "failure"));
+
+	state->running_from_utc_ns = from ? strtoll(from, NULL, 10) : 0;
+	if (failure)
+		reason_set(&state->failure, "%s", failure);
+}
+
+static void write_optional(json_t *root, const struct state *state)
+{
+	if (state->running_from_utc_ns)
+		json_object_set_new(root, "running_from_utc_ns",
+				    json_sprintf("%" PRId64, state->running_from_utc_ns));
+	/* A kernel's message need not be UTF-8. */
+	if (state->failure.kind)
+		json_object_set_new(root, "failure",
+				    json_string(state->failure.text)
+					    ?: json_string("the kernel refused the staged plan"));
 }
 
 static bool read_state(json_t *root, struct state *state)
@@ -74,6 +98,7 @@ static bool read_state(json_t *root, struct state *state)
 		snprintf(ids[i]->text, sizeof(ids[i]->text), "%s", texts[i]);
 	}
 	state->staged_utc_ns = strtoll(moment, NULL, 10);
+	read_optional(root, state);
 	return true;
 }
 
@@ -166,6 +191,7 @@ int store_save_state(const char *folder, const struct state *state, struct diag 
 			 state->previous.id.text, "source", state->previous.source.text, "staged",
 			 "plan", state->staged.id.text, "source", state->staged.source.text,
 			 "at_utc_ns", moment);
+	write_optional(root, state);
 	bytes = json_dumps(root, JSON_INDENT(1));
 	error = write_file(folder, state_path(path, folder), bytes, diag);
 	free(bytes);

@@ -8,37 +8,15 @@
 
 #include <limits.h>
 
+#include "agent/supervisor/state.h"
 #include "core/base/diag.h"
-#include "core/model/plan.h"
 
 #define STATE_FORMAT_VERSION 1
-
-/* Of a network or a plan, by its meaning. Empty for none. */
-struct identity {
-	char text[2 * DIGEST_CHARS + 2];
-};
-
-struct stored_plan {
-	struct identity id;
-	struct identity source; /* the configured file that it came from; none if it was applied */
-};
-
-struct state {
-	struct identity configured; /* that file, as it was when last taken */
-	struct stored_plan running, previous, staged;
-	int64_t staged_utc_ns;
-};
 
 /* A plan's begins with its digest. */
 struct identity identity_of_plan(const struct plan *plan);
 struct identity identity_of_network(const struct network *network);
-bool identity_equal(const struct identity *a, const struct identity *b);
-
-static inline bool state_runs_applied_plan(const struct state *state)
-{
-	return !state->running.source.text[0] ||
-	       !identity_equal(&state->running.source, &state->configured);
-}
+struct identified_plan identify_plan(struct plan *plan);
 
 /* Where there is none yet, the state is empty. -ENOTSUP if a later release wrote it. */
 int store_load_state(const char *folder, struct state *state, struct diag *diag);

@@ -17,43 +17,26 @@
 /* Before the frame, for an agent that has no real-time priority; after it, for its interrupt. */
 #define PRIMER_MARGIN_NS (5 * NS_PER_MS)
 
-static bool is_low(const struct interface *interface, const struct port_layout *layout,
-		   uint32_t queue, uint32_t *bytes)
+uint32_t queue_limits_read(const struct interface *interface, const struct port_layout *layout,
+			   uint32_t limits[LAYOUT_MAX_CLASSES])
 {
-	return port_layout_cqf_queues(layout) >> queue & 1 &&
-	       !byte_queue_limit_read(interface, queue, bytes) && *bytes < CQF_QUEUE_LIMIT_BYTES;
-}
-
-bool queue_limits_note(const struct interface *interface, const struct port_layout *layout,
-		       struct port_record *record)
-{
-	uint32_t before = record->raised_limits;
+	uint32_t found = 0;
 
 	for (uint32_t queue = 0; queue < LAYOUT_MAX_CLASSES; queue++)
-		if (!(before >> queue & 1) &&
-		    is_low(interface, layout, queue, &record->found_limits[queue]))
-			record->raised_limits |= 1U << queue;
-	return record->raised_limits != before;
+		if (port_layout_cqf_queues(layout) >> queue & 1 &&
+		    !byte_queue_limit_read(interface, queue, &limits[queue]))
+			found |= 1U << queue;
+	return found;
 }
 
-int queue_limits_raise(const struct interface *interface, const struct port_layout *layout)
+int queue_limits_raise(const struct interface *interface, uint32_t queues)
 {
-	int count = 0;
+	int error = 0;
 
-	for (uint32_t queue = 0, bytes; queue < LAYOUT_MAX_CLASSES; queue++) {
-		int error;
-
-		if (!(port_layout_cqf_queues(layout) >> queue & 1) ||
-		    byte_queue_limit_read(interface, queue, &bytes))
-			continue;
-		error = bytes < CQF_QUEUE_LIMIT_BYTES
-				? byte_queue_limit_write(interface, queue, CQF_QUEUE_LIMIT_BYTES)
-				: 0;
-		if (error)
-			return error;
-		count++;
-	}
-	return count;
+	for (uint32_t queue = 0; !error && queues >> queue; queue++)
+		if (queues >> queue & 1)
+			error = byte_queue_limit_write(interface, queue, CQF_QUEUE_LIMIT_BYTES);
+	return error;
 }
 
 int queue_limits_socket(void)

@@ -5,15 +5,15 @@
 #ifndef AGENT_DAEMON_PORTS_QUEUE_LIMITS_H
 #define AGENT_DAEMON_PORTS_QUEUE_LIMITS_H
 
-#include "agent/daemon/ports/record.h"
 #include "core/gates/layout.h"
+#include "netlink/interface.h"
 
-/* Notes in the record each limit that is about to be raised. True if there is a new one. */
-bool queue_limits_note(const struct interface *interface, const struct port_layout *layout,
-		       struct port_record *record);
+/* Returns a bit for each CQF queue that has a limit. */
+uint32_t queue_limits_read(const struct interface *interface, const struct port_layout *layout,
+			   uint32_t limits[LAYOUT_MAX_CLASSES]);
 
-/* Returns how many CQF queues have a limit, all raised now, or a negative errno. */
-int queue_limits_raise(const struct interface *interface, const struct port_layout *layout);
+/* Of each queue that has its bit set. Returns 0 or a negative errno. */
+int queue_limits_raise(const struct interface *interface, uint32_t queues);
 
 /* A socket for queue_limits_prime(), or a negative errno. */
 int queue_limits_socket(void);

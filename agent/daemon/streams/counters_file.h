@@ -5,7 +5,7 @@
 #ifndef AGENT_DAEMON_STREAMS_COUNTERS_FILE_H
 #define AGENT_DAEMON_STREAMS_COUNTERS_FILE_H
 
-#include "agent/daemon/streams/page_file.h"
+#include "agent/runtime/page_file.h"
 
 /* Returns a descriptor for a new sender, -EBUSY if there is one, or another negative errno. */
 int counters_file_claim(const struct page_file *file, const struct stream_schedule *schedule);

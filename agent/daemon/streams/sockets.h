@@ -3,7 +3,7 @@
 #ifndef AGENT_DAEMON_STREAMS_SOCKETS_H
 #define AGENT_DAEMON_STREAMS_SOCKETS_H
 
-#include "agent/daemon/ports/port.h"
+#include "agent/supervisor/port.h"
 #include "agent/lib/page.h"
 
 /* For the slots of one parity. It can receive nothing. */

@@ -122,7 +122,7 @@ static void publish(struct streams *streams, struct open_stream *stream,
 				&table->schedules[table->schedule_count - 1]);
 }
 
-static void renew(struct open_stream *stream, const struct timetable_source *source)
+static void renew(struct open_stream *stream)
 {
 	const struct port *port = stream->port;
 	const char *reason = "the plan is being changed";
@@ -137,14 +137,10 @@ static void renew(struct open_stream *stream, const struct timetable_source *sou
 		reason = "the plan is being changed, or this program's libgh2 is too old for an "
 			 "asynchronous stream";
 	page_file_explain(&stream->file, reason);
-	if (stream->error || !port ||
-	    !(port->duties[PLAN_RUNNING].usable || port->duties[PLAN_NEXT].usable))
+	if (stream->error || !port)
 		page_file_lease(&stream->file, 0, 0);
-	else if (port->clock.trust == TRUST_GOOD)
-		page_file_lease(&stream->file,
-				port->clock.word_ns +
-					source->plans[PLAN_RUNNING]->network->holdover_ns,
-				port->clock.epoch_ns);
+	else if (port->lease.until_ns != LEASE_UNDECIDED)
+		page_file_lease(&stream->file, port->lease.until_ns, port->lease.epoch_ns);
 }
 
 void streams_update(struct streams *streams, const struct timetable_source *source, bool changed)
@@ -158,7 +154,7 @@ void streams_update(struct streams *streams, const struct timetable_source *sour
 		if (changed || stream->error)
 			publish(streams, stream, source, &table);
 		if (stream->file.page->is_talker)
-			renew(stream, source);
+			renew(stream);
 		if (stream->is_gone)
 			page_file_delete(&stream->file);
 		else
@@ -248,7 +244,7 @@ static int equip(struct streams *streams, const struct timetable_source *source,
 		return error ?: -ENOMEM;
 	publish(streams, stream, source, &table);
 	if (is_talker)
-		renew(stream, source);
+		renew(stream);
 	error = stream->error ?: hand_over(reply, page_file_share(&stream->file));
 	if (error)
 		return error;
@@ -301,19 +297,4 @@ int streams_open(struct streams *streams, const struct timetable_source *source,
 			name, SCHEDULE_MAX_PORTS);
 	return diag_error(diag, error, "stream \"%s\": gh2d cannot set it up: %s", name,
 			  strerror(-error));
-}
-
-void streams_end(struct streams *streams)
-{
-	struct timetable nothing = { .is_final = true };
-
-	while (streams->count) {
-		struct page_file *file = &streams->list[--streams->count].file;
-
-		page_file_lease(file, 0, 0);
-		page_file_explain(file, "gh2 was torn down on this node");
-		page_file_publish(file, &(struct text){ .data = (char *)&nothing,
-							.length = sizeof(nothing) });
-		page_file_delete(file);
-	}
 }

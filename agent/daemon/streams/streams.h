@@ -14,7 +14,7 @@ void streams_destroy(struct streams *streams);
 
 bool streams_have_a_sender(const struct streams *streams);
 
-/* Renews or withdraws the leases, and with `changed` writes new timetables first. */
+/* Gives each talker its port's lease, and with `changed` writes new timetables first. */
 void streams_update(struct streams *streams, const struct timetable_source *source, bool changed);
 
 enum stream_use {
@@ -26,8 +26,5 @@ enum stream_use {
 /* Puts the descriptors into reply. Returns 0, or a negative errno with a message in diag. */
 int streams_open(struct streams *streams, const struct timetable_source *source, const char *name,
 		 enum stream_use use, struct message *reply, struct diag *diag);
-
-/* Tells every application that its stream is gone. */
-void streams_end(struct streams *streams);
 
 #endif

@@ -60,7 +60,7 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 	const struct plan *plan = maker->source->plans[which];
 	const struct port *port =
 		port_set_find(maker->source->ports, arc_from(plan->network, arc)->interface);
-	const struct port_duty *duty = port ? &port->duties[which] : NULL;
+	const struct port_config *config = port ? &port->configs[which] : NULL;
 	struct packing packing;
 	struct schedule_port *out;
 
@@ -69,17 +69,17 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 	out = &schedule->ports[schedule->port_count++];
 	if (!maker->port)
 		maker->port = port;
-	if (!duty || !duty->usable)
+	if (!config || !config->usable)
 		return 0;
 	if (!maker->port_is_usable)
 		maker->port = port;
 	maker->port_is_usable = true;
-	if (packing_make(plan, stream, arc, &duty->window, &packing))
+	if (packing_make(plan, stream, arc, &config->window, &packing))
 		return -ENOMEM;
 	*out = (struct schedule_port){
 		.ifindex = port->interface.ifindex,
-		.first_ns = duty->window.first_ns,
-		.delta_ns = duty->window.notice_ns,
+		.first_ns = config->window.first_ns,
+		.delta_ns = config->window.notice_ns,
 		.frame_ns = packing.frame_ns,
 		.rules_at =
 			add_list(maker, packing.rules, packing.rule_count * sizeof(*packing.rules)),

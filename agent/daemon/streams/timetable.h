@@ -2,7 +2,7 @@
 #ifndef AGENT_DAEMON_STREAMS_TIMETABLE_H
 #define AGENT_DAEMON_STREAMS_TIMETABLE_H
 
-#include "agent/daemon/ports/port_set.h"
+#include "agent/supervisor/supervisor.h"
 #include "agent/lib/page.h"
 #include "core/change/changeover.h"
 #include "core/change/compare.h"
@@ -16,6 +16,21 @@ struct timetable_source {
 	bool is_settled; /* no other plan is about to run, so a stream that is missing is gone */
 	const struct port_set *ports;
 };
+
+static inline struct timetable_source timetable_source_of(const struct supervisor *supervisor)
+{
+	const struct plans *plans = &supervisor->plans;
+
+	return (struct timetable_source){
+		.node = supervisor->settings.node,
+		.plans = { plans->running, plans->next },
+		.change = &plans->change,
+		.when = plans->when,
+		.running_from_ns = plans->running_from_ns,
+		.is_settled = !plans->next && !plans->fallback,
+		.ports = &supervisor->ports,
+	};
+}
 
 /* The stream's index if the plan admits it with the node in that role; or NO_INDEX. */
 uint32_t timetable_find_stream(const struct plan *plan, const char *node, const char *name,

@@ -63,7 +63,7 @@ static enum permission permission_at(const struct fixture *fixture, int64_t now_
 	return cursor_permission(&cursor, &now);
 }
 
-static void a_lease_ends_holdover_after_the_last_word_from_ptp(void **state)
+static void a_talker_stops_when_its_ports_lease_ends(void **state)
 {
 	struct fixture *fixture = *state;
 	struct plan *plan =
@@ -72,8 +72,8 @@ static void a_lease_ends_holdover_after_the_last_word_from_ptp(void **state)
 	struct port port = {
 		.name = "e0",
 		.interface.ifindex = 7,
-		.duties = { { .window = { 24000, 10000, 23000 }, .usable = true } },
-		.clock = { .trust = TRUST_GOOD, .word_ns = NS_PER_S, .epoch_ns = EPOCH_NS },
+		.configs = { { .window = { 24000, 10000, 23000 }, .usable = true } },
+		.lease = { 4 * NS_PER_S, EPOCH_NS },
 	};
 	struct timetable_source source = {
 		.node = "a",
@@ -89,7 +89,12 @@ static void a_lease_ends_holdover_after_the_last_word_from_ptp(void **state)
 	assert_int_equal(permission_at(fixture, 4 * NS_PER_S - 1), SENDING_ALLOWED);
 	assert_int_equal(permission_at(fixture, 4 * NS_PER_S), LEASE_RAN_OUT);
 
-	port.clock.word_ns = 2 * NS_PER_S;
+	port.lease.until_ns = 0;
+	streams_update(streams, &source, false);
+	assert_int_not_equal(permission_at(fixture, NS_PER_S), SENDING_ALLOWED);
+	port.lease.until_ns = 5 * NS_PER_S;
+	streams_update(streams, &source, false);
+	port.lease = (struct lease){ .until_ns = LEASE_UNDECIDED };
 	streams_update(streams, &source, false);
 	streams_destroy(streams);
 	assert_int_equal(permission_at(fixture, 5 * NS_PER_S - 1), SENDING_ALLOWED);
@@ -216,7 +221,7 @@ static void an_earlier_sender_cannot_cut_the_next_ones_file_short(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		TEST(a_lease_ends_holdover_after_the_last_word_from_ptp),
+		TEST(a_talker_stops_when_its_ports_lease_ends),
 		TEST(a_new_timetable_never_touches_the_current_one),
 		TEST(a_timetable_is_written_again_in_room_that_was_set_aside),
 		TEST(the_next_sender_inherits_only_what_can_be_true),

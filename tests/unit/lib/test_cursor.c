@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "agent/daemon/streams/page_file.h"
+#include "agent/runtime/page_file.h"
 #include "agent/daemon/streams/timetable.h"
 #include "agent/lib/place.h"
 #include "tests/support/sketch.h"
@@ -79,14 +79,15 @@ static void stage(struct bench *bench, int64_t send_slot, int64_t stop_ns, int64
 static int set_up(void **state)
 {
 	struct bench *bench = *state = calloc(1, sizeof(*bench));
-	struct port_duty duty = { .window = { .first_ns = 24 * US, .notice_ns = 23 * US },
-				  .usable = true };
+	struct port_config config = { .window = { .first_ns = 24 * US, .notice_ns = 23 * US },
+				      .usable = true };
 	int fd;
 
 	snprintf(bench->folder_name, sizeof(bench->folder_name), "/tmp/gh2-test-XXXXXX");
 	bench->folder = open(mkdtemp(bench->folder_name) ?: "", O_RDONLY);
-	bench->port =
-		(struct port){ .name = "e0", .interface.ifindex = 7, .duties = { duty, duty } };
+	bench->port = (struct port){ .name = "e0",
+				     .interface.ifindex = 7,
+				     .configs = { config, config } };
 	bench->ports = (struct port_set){ .list = &bench->port, .count = 1 };
 	bench->source = (struct timetable_source){ .node = "a",
 						   .change = &bench->change,
@@ -204,12 +205,12 @@ static void nothing_is_sent_without_a_lease_or_a_port(void **state)
 	struct bench *bench = *state;
 
 	assert_int_equal(advance_at(bench, 0), 0);
-	bench->port.duties[PLAN_RUNNING].usable = false;
+	bench->port.configs[PLAN_RUNNING].usable = false;
 	publish(bench);
 	assert_int_equal(take_at(bench, 0, 8), -ENETDOWN);
 	assert_int_equal(advance_at(bench, 3 * MS + 1), -ENETDOWN);
 	assert_int_equal(bench->counters_file.counters.silenced, 1 + 2 * 3);
-	bench->port.duties[PLAN_RUNNING].usable = true;
+	bench->port.configs[PLAN_RUNNING].usable = true;
 	publish(bench);
 	expect_period(bench, 4, (375 + 24 + 8) * US);
 	assert_int_equal(advance_at(bench, NS_PER_S), -ENETDOWN);
