@@ -7,7 +7,7 @@
 #include "agent/common/table.h"
 #include "core/base/arith.h"
 #include "core/change/changeover.h"
-#include "core/change/stream_change.h"
+#include "core/change/compare.h"
 #include "core/format/plan_records.h"
 #include "core/model/ports.h"
 

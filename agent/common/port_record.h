@@ -16,6 +16,7 @@ struct port_record {
 	int ifindex;
 	bool changed_settings;
 	bool settings_are_stuck; /* the driver refused, so asking again would only stop talkers */
+	bool gates_are_stale;	 /* for a cause that a later agent could not see */
 	struct nic_settings found_settings;
 	struct qdisc_state found_qdiscs;
 	uint32_t raised_limits; /* a bit for each queue whose byte queue limit is in found_limits */

@@ -315,10 +315,9 @@ static void check_nic(struct checkup *checkup, const struct interface *interface
 	uint32_t arc = device_arc(plan, checkup->node, checkup->port);
 	struct nic_choices choices = { .count = 0 };
 	struct nic nic;
-	struct device device = { .kernel = running_kernel(),
-				 .interface = interface,
-				 .nic = &nic,
-				 .choices = &choices };
+	struct device device = {
+		.kernel = running_kernel(), .interface = interface, .nic = &nic, .choices = &choices
+	};
 
 	follow_agent(checkup, &choices);
 	device_probe(&choices, checkup->port, interface, &nic);

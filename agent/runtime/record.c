@@ -70,6 +70,7 @@ int record_load(const char *runtime_dir, const char *port, struct port_record *r
 	record->found_settings = (struct nic_settings){ (uint32_t)queues, eee, autoneg, rx, tx };
 	record->clock_epoch_ns = strtoll(epoch, NULL, 10);
 	record->carrier_changes = (uint32_t)carrier_changes;
+	record->gates_are_stale = json_is_true(json_object_get(root, "gates_are_stale"));
 	load_limits(json_object_get(root, "limit_min"), record);
 	for (; qdiscs[0] && qdiscs[1]; qdiscs += 2) {
 		uint8_t byte = (uint8_t)strtoul((char[]){ qdiscs[0], qdiscs[1], 0 }, NULL, 16);
@@ -100,6 +101,8 @@ int record_save(const char *runtime_dir, const char *port, const struct port_rec
 			 "clock_epoch_ns", epoch, "carrier_changes",
 			 (json_int_t)record->carrier_changes, "settings_are_stuck",
 			 record->settings_are_stuck);
+	if (record->gates_are_stale)
+		json_object_set_new(root, "gates_are_stale", json_true());
 	bytes = json_object_set_new(root, "limit_min", saved_limits(record)) || hex.failed
 			? NULL
 			: json_dumps(root, 0);

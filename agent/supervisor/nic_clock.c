@@ -4,11 +4,6 @@
 
 #include "core/base/arith.h"
 
-/*
- * An i225 restores its clock after a reset to well within this, so the small step that follows
- * does not ask for another reset. Gates keep their phase across a step so small.
- */
-#define STEP_NS NS_PER_MS
 /* Two free-running oscillators stay within this. */
 #define DRIFT_PARTS 1000
 #define STRAY_FACTOR 4
@@ -32,7 +27,7 @@ bool nic_clock_sample(struct nic_clock *clock, const struct nic_clock_observatio
 	}
 	jump_ns = clock->latest.ahead_of_raw_ns - clock->earlier.ahead_of_raw_ns;
 	if (llabs(jump_ns) <=
-	    STEP_NS + elapsed_ns / DRIFT_PARTS +
+	    NIC_CLOCK_STEP_NS + elapsed_ns / DRIFT_PARTS +
 		    2 * (clock->latest.uncertainty_ns + clock->earlier.uncertainty_ns)) {
 		clock->steps_in_a_row = 0;
 		return false;

@@ -3,6 +3,13 @@
 #define AGENT_SUPERVISOR_NIC_CLOCK_H
 
 #include "agent/supervisor/observation.h"
+#include "core/base/arith.h"
+
+/*
+ * An i225 restores its clock after a reset to well within this, so the small step that follows
+ * does not ask for another reset. Gates keep their phase across a step so small.
+ */
+#define NIC_CLOCK_STEP_NS NS_PER_MS
 
 /* Starts zeroed, but for its index. */
 struct nic_clock {

@@ -22,6 +22,7 @@ struct port_context {
 	unsigned int kernel;
 	const struct plan *plans[PLAN_COUNT]; /* the next may be NULL */
 	int64_t now_ns;			      /* CLOCK_MONOTONIC */
+	int64_t gates_change_ns; /* CLOCK_TAI, if the next plan has another slot; or INT64_MAX */
 	struct actions *out;
 };
 
@@ -68,6 +69,7 @@ struct port {
 
 	bool has_our_qdiscs, gates_are_stale, must_flush, settings_are_stuck;
 	bool must_set_up, flush_was_refused;
+	int inspect_error;		    /* of the last attempt to read the qdiscs */
 	struct nic_settings settings_asked; /* of the driver, last time */
 	unsigned int installs, recent_installs;
 	int64_t idle_since_ns; /* 0 while talkers may be sending */

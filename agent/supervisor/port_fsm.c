@@ -1,6 +1,6 @@
 #include "agent/supervisor/port_fsm.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "agent/supervisor/program.h"
@@ -8,8 +8,10 @@
 static void start_afresh(struct port *port)
 {
 	port->installed = port->has_our_qdiscs = false;
+	port->inspect_error = 0;
 	port->settings_are_stuck =
 		port->record.settings_are_stuck && port->record.ifindex == port->interface.ifindex;
+	port->gates_are_stale |= port->record.gates_are_stale;
 	port->installs = port->recent_installs = 0;
 	port->retry_ns = 0;
 	port->keeps_layout_0_1 = true;
@@ -30,8 +32,9 @@ bool port_observe(struct port *port, const struct port_observation *seen, int64_
 {
 	struct interface before = port->interface, *now = &port->interface;
 
-	/* That stops software gates. */
-	if (seen->qdiscs_were_reset && port->installed && port->layout.root == ROOT_TAPRIO_TIMER)
+	/* That stops software gates, which it may have although they have yet to be read. */
+	if (seen->qdiscs_were_reset && !chip_offloads(seen->nic.chip) &&
+	    (port->layout.root == ROOT_TAPRIO_TIMER || !port->installed))
 		port->gates_are_stale = true;
 	*now = seen->interface;
 	port->lower = seen->lower;
@@ -48,7 +51,8 @@ void port_judge_clock(struct port *port, struct clocks *clocks, const struct obs
 		      struct actions *out)
 {
 	struct clock_verdict before = port->clock, *now = &port->clock;
-	/* The system clock may have followed a step of the NIC's while no agent was looking. */
+	/* The system clock may have followed a step of the NIC's while no agent looked, or be about
+	 * to. */
 	bool is_first = !before.epoch_ns;
 	bool stepped, nic_stepped;
 
@@ -56,15 +60,15 @@ void port_judge_clock(struct port *port, struct clocks *clocks, const struct obs
 		clocks_judge_nic(clocks, seen, port->name, &port->nic, now, out);
 	else
 		clocks_judge(clocks, now, out);
-	if (!port->installed)
-		return;
+	/* Also while it is not `installed`: qdiscs that are left over may suit a later plan. */
 	stepped = now->epoch_ns != (is_first ? port->record.clock_epoch_ns : before.epoch_ns);
-	nic_stepped = is_first ? stepped : now->nic_steps != before.nic_steps;
+	nic_stepped = is_first ? stepped || llabs(now->nic_offset_ns) > NIC_CLOCK_STEP_NS
+			       : now->nic_steps != before.nic_steps;
 
 	/* Frames that are queued already would leave at a wrong time. */
 	if (stepped || (before.trust == TRUST_GOOD && now->trust == TRUST_LOST))
 		port->must_flush = true;
-	if (port->layout.root == ROOT_TAPRIO_OFFLOAD && nic_stepped)
+	if (port->nic.chip->offloads_gates && nic_stepped)
 		port->gates_are_stale = true;
 	/* am65-cpsw drops its gates with the link, and for the rest of its kind renewal is free. */
 	if ((port->layout.root == ROOT_TAPRIO_TIMER || port->nic.chip->keeps_link) &&
@@ -122,6 +126,9 @@ static bool bring_into_service(struct port *port, const struct port_context *con
 				  port->name);
 	if (port_has_old_record(port))
 		return port_note_programming(port);
+	if (config && port->inspect_error)
+		return reason_set(&port->reason, "%s: cannot read its qdiscs (%s); trying again",
+				  port->name, strerror(-port->inspect_error));
 	if (!config || config->obstacle.kind || port->clock.trust == TRUST_LOST)
 		program_withdraw(port, context);
 	if (!config)
@@ -222,10 +229,15 @@ bool port_take_result(struct port *port, const struct port_context *context,
 		text_release(&port->record.found_qdiscs.messages);
 		port->record = (struct port_record){ 0 };
 		return false;
+	case ACTION_INSPECT:
+		port->inspect_error = done->error;
+		break;
 	default:
-		program_take_result(port, context, done);
+		break;
 	}
-	if (done->kind != ACTION_INSPECT || !port->keeps_layout_0_1 || port->installed)
+	program_take_result(port, context, done);
+	if (done->kind != ACTION_INSPECT || done->error || !port->keeps_layout_0_1 ||
+	    port->installed)
 		return false;
 	port->keeps_layout_0_1 = false;
 	return true;
@@ -234,13 +246,17 @@ bool port_take_result(struct port *port, const struct port_context *context,
 static struct lease lease_for(const struct port *port, const struct port_context *context,
 			      bool in_use)
 {
-	int64_t holdover_ns = context->plans[PLAN_RUNNING]->network->holdover_ns;
+	int64_t until_ns = port->clock.word_ns + context->plans[PLAN_RUNNING]->network->holdover_ns;
 
 	if (!in_use)
 		return (struct lease){ 0 };
 	if (port->clock.trust == TRUST_UNDECIDED)
 		return (struct lease){ .until_ns = LEASE_UNDECIDED };
-	return (struct lease){ port->clock.word_ns + holdover_ns, port->clock.epoch_ns };
+	/* A switch takes the next plan's routes by itself, but needs an agent for its gates. */
+	if (context->gates_change_ns != INT64_MAX && !port->configs[PLAN_NEXT].usable)
+		until_ns =
+			min64(until_ns, max64(0, context->gates_change_ns - port->clock.epoch_ns));
+	return (struct lease){ until_ns, port->clock.epoch_ns };
 }
 
 bool port_update(struct port *port, const struct port_context *context)
@@ -251,6 +267,9 @@ bool port_update(struct port *port, const struct port_context *context)
 		actions_ask(context->out, ACTION_LET_GO, port);
 	/* A switch has filters on its ports before it has a schedule. */
 	if (!port->record.ifindex && port->interface.ifindex && port_current_config(port))
+		program_save_record(port, context);
+	if (port->gates_are_stale && !port->record.gates_are_stale && port->record.ifindex &&
+	    !port_has_old_record(port))
 		program_save_record(port, context);
 	port->reason_is_the_clock = false;
 	ready = bring_into_service(port, context);

@@ -19,6 +19,7 @@ void program_save_record(struct port *port, const struct port_context *context)
 {
 	port->record.ifindex = port->interface.ifindex;
 	port->record.settings_are_stuck = port->settings_are_stuck;
+	port->record.gates_are_stale = port->gates_are_stale;
 	actions_add(context->out, ACTION_SAVE_RECORD, port);
 }
 
@@ -207,7 +208,8 @@ static void note_install(struct port *port, const struct port_context *context,
 			 const struct action *done)
 {
 	port->installed = false;
-	/* Deleting an offload resets the link in the background, which may overtake the next request. */
+	/* Deleting an offload resets the link in the background, which may overtake the next
+	 * request. */
 	if (done->link_is_down && needs_link(port->nic.chip, done->layout)) {
 		port->has_our_qdiscs = false;
 		count_attempt(port, context, chip_resets_link(port->nic.chip));
@@ -277,7 +279,8 @@ static bool may_install(const struct port *port, const struct port_layout *layou
 {
 	return layout->root == ROOT_MQPRIO ||
 	       (port->clock.trust == TRUST_GOOD &&
-		((port->interface.has_carrier && port->nic.speed_bps) || !needs_link(port->nic.chip, layout)));
+		((port->interface.has_carrier && port->nic.speed_bps) ||
+		 !needs_link(port->nic.chip, layout)));
 }
 
 static bool wait_for_turn(struct port *port, const struct port_context *context)

@@ -4,17 +4,23 @@
 
 /* Some changes bring no news: a driver that clears the class map, or somebody's ethtool. */
 #define LOOK_INTERVAL_NS NS_PER_S
+/* What PTP vouches with may be this old, with the default profile. */
+#define OLDEST_SYNC_NS (3 * NS_PER_S)
 #define TRIAL_NS (2 * NS_PER_S)
 
 struct port_context supervisor_port_context(const struct supervisor *supervisor,
 					    struct actions *out)
 {
+	const struct plans *plans = &supervisor->plans;
+
 	return (struct port_context){
 		.choices = supervisor->settings.nics,
 		.node = supervisor->settings.node,
 		.kernel = supervisor->settings.kernel,
-		.plans = { supervisor->plans.running, supervisor->plans.next },
+		.plans = { plans->running, plans->next },
 		.now_ns = supervisor->now.monotonic_ns,
+		.gates_change_ns = plans->next && plans->change.interruption ? plans->when.clear_ns
+									     : INT64_MAX,
 		.out = out,
 	};
 }
@@ -27,11 +33,14 @@ bool supervisor_trusts_clock(const struct supervisor *supervisor)
 	return supervisor->clock.trust == TRUST_GOOD;
 }
 
-/* A verdict does not outlast a step. */
-static bool clock_is_known_good(const struct supervisor *supervisor)
+/* CLOCK_REALTIME when PTP last vouched for the clock, or 0 if it does not. */
+static int64_t vouched_utc_ns(const struct supervisor *supervisor)
 {
-	return supervisor_trusts_clock(supervisor) &&
-	       supervisor->now.epoch_ns == supervisor->clock.epoch_ns;
+	const struct instant *now = &supervisor->now;
+
+	return supervisor_trusts_clock(supervisor)
+		       ? supervisor->clock.word_ns + now->epoch_ns - now->tai_offset_ns
+		       : 0;
 }
 
 /*
@@ -44,7 +53,7 @@ static bool next_plan_is_due(const struct supervisor *supervisor)
 
 	if (plans->due_ns)
 		return supervisor->now.monotonic_ns >= plans->due_ns;
-	return (clock_is_known_good(supervisor) ||
+	return (supervisor_trusts_clock(supervisor) ||
 		supervisor->now.epoch_ns == plans->staged_epoch_ns) &&
 	       instant_tai_ns(&supervisor->now) >= plans_commit_time_ns(plans);
 }
@@ -102,16 +111,17 @@ static void follow_start(struct supervisor *supervisor)
 	const struct instant *now = &supervisor->now;
 	int64_t agreed_ns = plans->state.running_from_utc_ns, from_ns = plans->running_from_ns;
 
-	if (agreed_ns && (instant_utc_ns(now) < agreed_ns || !clock_is_known_good(supervisor))) {
+	if (agreed_ns && vouched_utc_ns(supervisor) - OLDEST_SYNC_NS < agreed_ns) {
 		from_ns = agreed_ns + now->tai_offset_ns;
 	} else if (agreed_ns) {
 		from_ns = plans->state.running_from_utc_ns = 0;
 		plans->state_is_unsaved = true;
-	} else if (instant_tai_ns(now) >= from_ns || now->epoch_ns != supervisor->clock.epoch_ns) {
+	} else if (instant_tai_ns(now) >= from_ns || supervisor->has_stepped) {
 		from_ns = 0;
 	}
 	supervisor->timetables_changed |= from_ns != plans->running_from_ns;
 	plans->running_from_ns = from_ns;
+	supervisor->has_stepped = false;
 }
 
 static void follow_plans(struct supervisor *supervisor, struct actions *out)
@@ -212,8 +222,10 @@ static bool names_a_port(const struct actions *actions)
 static void update_ports(struct supervisor *supervisor, struct actions *out)
 {
 	struct port_context context = supervisor_port_context(supervisor, out);
-	/* That moves the other ports, so no action may point to one. */
-	bool has_pruned = !names_a_port(out) && port_set_prune(&supervisor->ports, &context);
+	/* That moves the other ports, so no action may point to one. A fallback may need them all.
+	 */
+	bool has_pruned = !supervisor->plans.fallback && !names_a_port(out) &&
+			  port_set_prune(&supervisor->ports, &context);
 	size_t leases = out->count;
 	struct reason said;
 
@@ -224,6 +236,7 @@ static void update_ports(struct supervisor *supervisor, struct actions *out)
 	for (size_t i = 0; i < supervisor->ports.count; i++) {
 		supervisor->timetables_changed |= port_update(&supervisor->ports.list[i], &context);
 		port_log_change(&supervisor->ports.list[i], &said, out);
+		supervisor->must_compare |= supervisor->ports.list[i].inspect_error != 0;
 	}
 	if (leases < out->count && out->list[leases].kind == ACTION_WRITE_LEASES) {
 		out->list[leases].timetables_changed = supervisor->timetables_changed;
@@ -238,12 +251,11 @@ static void update_ports(struct supervisor *supervisor, struct actions *out)
 static void decide(struct supervisor *supervisor, const struct observation *seen,
 		   struct actions *out)
 {
+	judge_clocks(supervisor, seen, out);
 	follow_plans(supervisor, out);
 	follow_start(supervisor);
 	if (supervisor->must_compare)
 		compare_ports(supervisor, out);
-	if (!out->need_results)
-		judge_clocks(supervisor, seen, out);
 	if (!out->need_results)
 		update_ports(supervisor, out);
 }
@@ -260,6 +272,7 @@ void supervise(struct supervisor *supervisor, const struct observation *seen,
 {
 	const struct plan *running = supervisor->plans.running;
 
+	supervisor->has_stepped |= seen->now.epoch_ns != supervisor->now.epoch_ns;
 	supervisor->now = seen->now;
 	take_results(supervisor, done, out);
 	if (seen->ports)

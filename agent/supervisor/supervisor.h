@@ -33,6 +33,7 @@ struct supervisor {
 	bool must_look;		 /* at the interfaces; whoever has news of them sets this */
 	bool must_compare;	 /* the qdiscs with the plans */
 	bool timetables_changed; /* since they were last written */
+	bool has_stepped;	 /* CLOCK_TAI, since the plans were last followed */
 	struct clocks clocks;
 };
 

@@ -2,16 +2,8 @@
 #ifndef CORE_CHANGE_COMPARE_H
 #define CORE_CHANGE_COMPARE_H
 
+#include "core/change/stream_change.h"
 #include "core/model/plan.h"
-
-enum stream_change_kind {
-	STREAM_UNTOUCHED, /* the same frames in the same slots of the same links */
-	STREAM_ADDED,
-	STREAM_REMOVED,
-	STREAM_REROUTED,
-	STREAM_MOVED,	/* the same definition and route; another time, reservation or address */
-	STREAM_ALTERED, /* its definition changed what is on the wire: size, period, VLAN... */
-};
 
 struct stream_change {
 	const char *name;
@@ -29,9 +21,6 @@ struct plan_change {
 	const char *interruption; /* why even untouched streams must stop, or NULL */
 	struct arena arena;
 };
-
-/* "untouched", "added"... */
-const char *stream_change_kind_name(enum stream_change_kind kind);
 
 /*
  * Any two sound plans will do, related or not. Names point into the plans. Returns 0 or -ENOMEM;

@@ -2,7 +2,19 @@
 #ifndef CORE_CHANGE_STREAM_CHANGE_H
 #define CORE_CHANGE_STREAM_CHANGE_H
 
-#include "core/change/compare.h"
+#include "core/model/plan.h"
+
+enum stream_change_kind {
+	STREAM_UNTOUCHED, /* the same frames in the same slots of the same links */
+	STREAM_ADDED,
+	STREAM_REMOVED,
+	STREAM_REROUTED,
+	STREAM_MOVED,	/* the same definition and route; another time, reservation or address */
+	STREAM_ALTERED, /* its definition changed what is on the wire: size, period, VLAN... */
+};
+
+/* "untouched", "added"... */
+const char *stream_change_kind_name(enum stream_change_kind kind);
 
 /* The stream's index if the plan admits it, or NO_INDEX. */
 uint32_t plan_find_admitted(const struct plan *plan, const char *name);

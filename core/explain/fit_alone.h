@@ -2,7 +2,7 @@
 #ifndef CORE_EXPLAIN_FIT_ALONE_H
 #define CORE_EXPLAIN_FIT_ALONE_H
 
-#include "core/explain/proposal.h"
+#include "core/explain/setting.h"
 
 /* These keep to the setting's slot unless the cure changes it, and set *error if memory runs out.
  */

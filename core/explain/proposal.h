@@ -2,6 +2,7 @@
 #ifndef CORE_EXPLAIN_PROPOSAL_H
 #define CORE_EXPLAIN_PROPOSAL_H
 
+#include "core/explain/setting.h"
 #include "core/explain/cure.h"
 #include "core/explain/diagnosis.h"
 
@@ -23,14 +24,6 @@ enum remedy {
 	REMEDY_RANK,
 	REMEDY_WHOLE_ROUTE, /* more room on all its links, with whatever else it needs */
 	REMEDY_COUNT
-};
-
-/* What the proposals for all streams of one plan share. */
-struct setting {
-	const struct network *network;
-	const struct planner_options *options;
-	int64_t slot_ns; /* the plan's */
-	bool is_coarse; /* trials are costly, so no link is widened by just what one stream lacks */
 };
 
 /* Cures of one kind, the smallest first. With each the stream would fit an empty network. */

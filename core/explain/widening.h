@@ -2,7 +2,7 @@
 #ifndef CORE_EXPLAIN_WIDENING_H
 #define CORE_EXPLAIN_WIDENING_H
 
-#include "core/explain/proposal.h"
+#include "core/explain/setting.h"
 
 struct widening {
 	enum cure_key key;	 /* a speed comes with the queue that it needs */

@@ -2,7 +2,8 @@
 #ifndef CORE_PLANNER_PLANNING_H
 #define CORE_PLANNER_PLANNING_H
 
-#include "core/planner/planner.h"
+#include "core/base/diag.h"
+#include "core/planner/options.h"
 
 struct planning {
 	const struct network *network;

@@ -1,6 +1,6 @@
 /*
- * What gh2d would say of a port whose chip had that conflicting flag. The lab's kernels have neither
- * of the real ones, so a test names another of the driver's.
+ * What gh2d would say of a port whose chip had that conflicting flag. The lab's kernels have
+ * neither of the real ones, so a test names another of the driver's.
  *
  * usage: private_flag PLAN NODE INTERFACE FLAG
  */

@@ -9,6 +9,7 @@
 
 #include "agent/runtime/filters.h"
 #include "core/base/arith.h"
+#include "core/switching/forwarding_check.h"
 #include "core/switching/transit.h"
 #include "netlink/flower.h"
 #include "netlink/ingress.h"

@@ -9,6 +9,7 @@
 #include "agent/lib/clock.h"
 #include "core/base/arith.h"
 #include "core/switching/software_guard.h"
+#include "core/switching/forwarding_check.h"
 #include "core/switching/transit.h"
 
 struct classifier {

@@ -6,7 +6,7 @@
 #ifndef AGENT_DAEMON_FORWARDING_CLASSIFIER_H
 #define AGENT_DAEMON_FORWARDING_CLASSIFIER_H
 
-#include "agent/daemon/forwarding/forwarding.h"
+#include "agent/daemon/forwarding/forwarding_goal.h"
 #include "agent/daemon/forwarding/classifier_program.h"
 
 struct classifier;

@@ -1,3 +1,5 @@
+#include "agent/daemon/forwarding/forwarding.h"
+
 #include "agent/daemon/forwarding/forwarding_state.h"
 
 static const struct {

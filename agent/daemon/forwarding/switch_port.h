@@ -2,8 +2,9 @@
 #ifndef AGENT_DAEMON_FORWARDING_SWITCH_PORT_H
 #define AGENT_DAEMON_FORWARDING_SWITCH_PORT_H
 
-#include "agent/daemon/forwarding/forwarding.h"
+#include "agent/daemon/forwarding/forwarding_goal.h"
 #include "agent/daemon/forwarding/forwarding_counters.h"
+#include "core/base/diag.h"
 #include "netlink/bridge_port.h"
 
 enum sorting {

@@ -85,8 +85,8 @@ static int add_sending_port(struct maker *maker, int which, uint32_t stream, uin
 			add_list(maker, packing.rules, packing.rule_count * sizeof(*packing.rules)),
 		.rule_count = packing.rule_count,
 	};
-	if (duty->window.has_one_time)
-		give_one_time(maker, &duty->window, out);
+	if (config->window.has_one_time)
+		give_one_time(maker, &config->window, out);
 	/* An asynchronous frame has a choice of slots, and takes none that it would only just make.
 	 */
 	if (plan->network->streams[stream].asynchronous)

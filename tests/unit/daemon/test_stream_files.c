@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -99,6 +100,49 @@ static void a_talker_stops_when_its_ports_lease_ends(void **state)
 	streams_destroy(streams);
 	assert_int_equal(permission_at(fixture, 5 * NS_PER_S - 1), SENDING_ALLOWED);
 	assert_int_equal(permission_at(fixture, 5 * NS_PER_S), LEASE_RAN_OUT);
+	plan_destroy(plan);
+}
+
+/* Packet sockets need a privilege, so these stand in. The linker diverts the calls. */
+static int priorities[1024];
+
+int stand_in_socket(int domain, int type, int protocol) __asm__("__wrap_socket");
+int stand_in_socket(int domain, int type, int protocol)
+{
+	(void)domain, (void)type, (void)protocol;
+	return open("/dev/null", O_RDONLY);
+}
+
+int stand_in_setsockopt(int fd, int level, int option, const void *value,
+			socklen_t length) __asm__("__wrap_setsockopt");
+int stand_in_setsockopt(int fd, int level, int option, const void *value, socklen_t length)
+{
+	assert_in_range(fd, 0, ARRAY_SIZE(priorities) - 1);
+	if (level == SOL_SOCKET && option == SO_PRIORITY)
+		memcpy(&priorities[fd], value, length);
+	return 0;
+}
+
+static void a_talkers_first_socket_leads_to_the_queue_of_even_slots(void **state)
+{
+	struct fixture *fixture = *state;
+	struct plan *plan =
+		sketch_plan("slot: 125us\nhosts: [a, b]\nlinks: [[a:e0, b:e0]]\n"
+			    "streams: [{name: x, talker: a, listeners: b, size: 64, period: 1ms}]");
+	struct timetable_source source = { .node = "a",
+					   .plans = { plan },
+					   .ports = &(struct port_set){ 0 } };
+	struct streams *streams = streams_create(fixture->folder);
+	struct message reply = { 0 };
+	struct diag diag = { 0 };
+
+	sketch_place(plan, "x", 3, "a b");
+	assert_true(sketch_finish(plan));
+	assert_int_equal(streams_open(streams, &source, "x", USE_TALK, &reply, &diag), 0);
+	assert_int_equal(priorities[reply.fds[FD_SOCKET]], PRIORITY_OWN_EVEN);
+	assert_int_equal(priorities[reply.fds[FD_ODD_SOCKET]], PRIORITY_OWN_ODD);
+	message_close_fds(&reply);
+	streams_destroy(streams);
 	plan_destroy(plan);
 }
 
@@ -222,6 +266,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(a_talker_stops_when_its_ports_lease_ends),
+		TEST(a_talkers_first_socket_leads_to_the_queue_of_even_slots),
 		TEST(a_new_timetable_never_touches_the_current_one),
 		TEST(a_timetable_is_written_again_in_room_that_was_set_aside),
 		TEST(the_next_sender_inherits_only_what_can_be_true),

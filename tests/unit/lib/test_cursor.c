@@ -171,7 +171,7 @@ static void a_frame_that_misses_the_slots_one_time_has_its_grace(void **state)
 {
 	struct bench *bench = *state;
 
-	bench->port.duties[PLAN_RUNNING].window = (struct launch_window){
+	bench->port.configs[PLAN_RUNNING].window = (struct launch_window){
 		.first_ns = 6 * US,
 		.notice_ns = 5 * US,
 		.has_one_time = true,
