@@ -33,7 +33,10 @@ static const struct target {
 	  true },
 };
 
-/* A shared machine changes its pace by the second, so each ratio is of two neighbouring runs. */
+/*
+ * A shared machine changes its pace by the second, so each ratio is of two neighbouring runs, and
+ * in processor time, which other programs take nothing from.
+ */
 static double compare(const struct target *target, const char *release, uint64_t seed)
 {
 	struct workload workload = target->workload;
@@ -44,10 +47,10 @@ static double compare(const struct target *target, const char *release, uint64_t
 	workload.seed = seed;
 	file = measure_file(&workload);
 	for (int pair = 0; pair < target->pairs; pair++) {
-		double before = measure_program(release, file, NULL, NULL).ms, after;
+		double before = measure_program(release, file, NULL, NULL).cpu_ms, after;
 
 		old_count = measure_admitted();
-		after = measure_process(file, NULL, NULL).ms;
+		after = measure_process(file, NULL, NULL).cpu_ms;
 		new_count = measure_admitted();
 		ratios[pair] = target->is_gain ? before / after : after / before;
 		old_ms = lesser(old_ms, before);
@@ -63,7 +66,7 @@ void bench_release(void)
 {
 	const char *release = getenv("GH2_RELEASE");
 
-	puts("\nThe whole of gh2 plan, beside the first release's");
+	puts("\nThe whole of gh2 plan, beside the first release's, in processor time");
 	if (!release || access(release, X_OK)) {
 		puts("Skipped: make bench builds that release from git's history, which is "
 		     "absent.");

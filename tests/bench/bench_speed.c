@@ -105,7 +105,7 @@ void bench_speed(void)
 
 static struct process_cost least_cost(const char *file, const char *threads, int runs)
 {
-	struct process_cost least = { INFINITY, 0 };
+	struct process_cost least = { .ms = INFINITY };
 
 	while (runs--) {
 		struct process_cost cost =
@@ -139,7 +139,7 @@ static void compare_plants(void)
 					  .switches = 40,
 					  .seed = (uint64_t)seed + 1 };
 		struct workload large = { .streams = 100000, .switches = 400, .seed = small.seed };
-		struct process_cost least_small = { INFINITY, 0 }, least_large = least_small;
+		struct process_cost least_small = { .ms = INFINITY }, least_large = least_small;
 
 		for (int turn = 0; turn < TURNS; turn++) {
 			struct process_cost one = measure_process(measure_file(&small), NULL, NULL);

@@ -6,6 +6,7 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -46,12 +47,26 @@ void measure_end(void)
 	rmdir(folder);
 }
 
-static double now_ms(void)
+static double clock_ms(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(clock, &now);
 	return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
+}
+
+static double now_ms(void)
+{
+	return clock_ms(CLOCK_MONOTONIC);
+}
+
+static double children_cpu_ms(void)
+{
+	struct rusage usage;
+
+	getrusage(RUSAGE_CHILDREN, &usage);
+	return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) * 1e3 +
+	       (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e3;
 }
 
 struct planner_options measure_options(void)
@@ -188,15 +203,17 @@ double measure_scheduling(const struct network *network, const struct planner_op
 {
 	struct planning planning;
 	struct attempt *attempt;
-	double start_ms, ms;
+	double start_ms, start_cpu_ms, ms;
 
 	need(!planning_begin(&planning, network, options), "route", NULL);
 	attempt = attempt_create(&planning, network->slot_ns);
+	start_cpu_ms = clock_ms(CLOCK_PROCESS_CPUTIME_ID);
 	start_ms = now_ms();
 	need(attempt && !(options->earlier ? carry_over_run(attempt) : attempt_run(attempt)) &&
 		     !attempt_finish(attempt),
 	     "schedule", NULL);
 	ms = now_ms() - start_ms;
+	ms = lesser(ms, clock_ms(CLOCK_PROCESS_CPUTIME_ID) - start_cpu_ms);
 	attempt_destroy(attempt);
 	planning_release(&planning);
 	return ms;
@@ -211,12 +228,13 @@ struct process_cost measure_program(const char *gh2, const char *file, const cha
 {
 	const char *words[] = { "time", "-qf%M", "-o",	    memory_path, gh2,	"plan",
 				file,	"-o",	 plan_path, option,	 value, NULL };
-	struct process_cost cost = { .ms = now_ms() };
+	struct process_cost cost = { .ms = now_ms(), .cpu_ms = children_cpu_ms() };
 	int status = spawn(words, "/dev/null");
 	struct text kilobytes = { 0 };
 	struct diag diag = { 0 };
 
 	cost.ms = now_ms() - cost.ms;
+	cost.cpu_ms = children_cpu_ms() - cost.cpu_ms;
 	need(status == EXIT_DONE || status == EXIT_SOME_REJECTED, "run gh2 plan", NULL);
 	need(!file_read(memory_path, PATH_BYTES, &kilobytes, &diag), "read", &diag);
 	cost.megabytes = strtod(text_string(&kilobytes), NULL) * 1024 / 1e6;

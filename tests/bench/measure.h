@@ -17,6 +17,7 @@ struct quality {
 struct process_cost {
 	double ms;
 	double megabytes; /* its greatest resident size */
+	double cpu_ms;
 };
 
 /* A folder for files, until measure_end(). */
@@ -34,7 +35,10 @@ struct network *measure_network(const struct workload *workload);
 struct quality measure_quality(struct network *network, const struct planner_options *options,
 			       struct plan **kept);
 
-/* From routed flows to offsets and every link's peak: one run, in ms of real time. */
+/*
+ * From routed flows to offsets and every link's peak: one run, in ms of real time. If other
+ * programs held it up, its processor time is less, and counts instead.
+ */
 double measure_scheduling(const struct network *network, const struct planner_options *options);
 
 /* Runs `gh2 plan FILE -o OUTPUT` once, with up to two more arguments. */
