@@ -140,7 +140,7 @@ int ebpf_load(const struct ebpf_program *program, const char *name, uint32_t *id
 	attributes.prog_type = BPF_PROG_TYPE_SCHED_CLS;
 	attributes.insns = (uintptr_t)program->instructions;
 	attributes.insn_cnt = program->count;
-	attributes.license = (uintptr_t) "";
+	attributes.license = (uintptr_t)(const char *)"";
 	snprintf(attributes.prog_name, sizeof(attributes.prog_name), "%s", name);
 	descriptor = bpf(BPF_PROG_LOAD, &attributes);
 	if (descriptor < 0)

@@ -78,9 +78,10 @@ struct mnl_socket *ethtool_monitor_open(void)
 	if (!open_family(&family))
 		monitor = mnl_socket_open2(NETLINK_GENERIC, SOCK_CLOEXEC | SOCK_NONBLOCK);
 	rtnl_close(family.socket);
-	if (!monitor || (!mnl_socket_bind(monitor, 0, MNL_SOCKET_AUTOPID) &&
-			 !mnl_socket_setsockopt(monitor, NETLINK_ADD_MEMBERSHIP,
-						&family.monitor_group, sizeof(family.monitor_group))))
+	if (!monitor ||
+	    (!mnl_socket_bind(monitor, 0, MNL_SOCKET_AUTOPID) &&
+	     !mnl_socket_setsockopt(monitor, NETLINK_ADD_MEMBERSHIP, &family.monitor_group,
+				    sizeof(family.monitor_group))))
 		return monitor;
 	mnl_socket_close(monitor);
 	return NULL;

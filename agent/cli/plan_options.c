@@ -9,17 +9,15 @@
 #define EFFORT_MAX 1000
 #define ROUNDS_MAX 1000
 
-#define CHANGE_OPTIONS                                                                        \
-	{ "from", 0, "PLAN", "keep what this running plan has, and plan around it" },         \
-		{ "allow-move", 0, NULL,                                                      \
-		  "with --from: move the fewest running streams that make room" },            \
-		{ "allow-drop", 0, NULL,                                                      \
-		  "with --from: also drop them for streams of a more important rank" },       \
-		{ "without-link", 0, "LINK",                                                  \
-		  "as if NODE:INTERFACE or NODE,NODE had failed; repeatable" },               \
-	{                                                                                     \
-		"without-node", 0, "NODE", "as if this host or switch had failed; repeatable" \
-	}
+/* clang-format off */
+#define CHANGE_OPTIONS \
+	{ "from", 0, "PLAN", "keep what this running plan has, and plan around it" }, \
+	{ "allow-move", 0, NULL, "with --from: move the fewest running streams that make room" }, \
+	{ "allow-drop", 0, NULL, \
+	  "with --from: also drop them for streams of a more important rank" }, \
+	{ "without-link", 0, "LINK", "as if NODE:INTERFACE or NODE,NODE had failed; repeatable" }, \
+	{ "without-node", 0, "NODE", "as if this host or switch had failed; repeatable" }
+/* clang-format on */
 
 const struct command_option explain_options[] = {
 	{ "json", 0, NULL, "print JSON" },

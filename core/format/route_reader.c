@@ -33,7 +33,9 @@ static int compare_nodes(const void *a, const void *b)
 
 static int compare_pairs(const void *a, const void *b)
 {
-	return order_of((int64_t) * (const uint64_t *)a, (int64_t) * (const uint64_t *)b);
+	const uint64_t *first = a, *second = b;
+
+	return order_of((int64_t)first[0], (int64_t)second[0]);
 }
 
 bool prepare_node_lists(struct network_reader *state)

@@ -11,12 +11,12 @@ enum {
 	TAG_PRIORITY,
 	TAG_SETTING_COUNT
 };
-#define TAG_SETTING_KEYS                                              \
-	{ "vlan", false, QUANTITY_COUNT, 1, 4094 },                   \
-		{ "ethertype", false, QUANTITY_COUNT, 0, INT64_MAX }, \
-	{                                                             \
-		"priority", false, QUANTITY_COUNT, 0, 7               \
-	}
+/* clang-format off */
+#define TAG_SETTING_KEYS \
+	{ "vlan", false, QUANTITY_COUNT, 1, 4094 }, \
+	{ "ethertype", false, QUANTITY_COUNT, 0, INT64_MAX }, \
+	{ "priority", false, QUANTITY_COUNT, 0, 7 }
+/* clang-format on */
 
 extern const struct key stream_keys[];
 

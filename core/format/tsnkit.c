@@ -185,6 +185,12 @@ static int64_t read_speed(struct import *import, const struct value *value)
 	return speed;
 }
 
+static int64_t read_delay(struct reader *reader, const struct fields *fields)
+{
+	return read_number(reader, fields, TOPOLOGY_PROCESSING, 0) +
+	       read_number(reader, fields, TOPOLOGY_PROPAGATION, 0);
+}
+
 static void read_cable(struct import *import, const struct fields *fields)
 {
 	struct reader *reader = &import->reader;
@@ -200,7 +206,7 @@ static void read_cable(struct import *import, const struct fields *fields)
 	import->cables[import->cable_count++] = (struct cable){
 		{ a < b ? a : b, a < b ? b : a },
 		read_speed(import, fields->values[TOPOLOGY_RATE]),
-		read_number(reader, fields, TOPOLOGY_PROCESSING, 0) + read_number(reader, fields, TOPOLOGY_PROPAGATION, 0),
+		read_delay(reader, fields),
 	};
 }
 

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 /* Linux 6.12 is KERNEL_SERIES(6, 12). */
-#define KERNEL_SERIES(major, minor) ((unsigned int)(major)*1000 + (unsigned int)(minor))
+#define KERNEL_SERIES(major, minor) (1000 * (unsigned int)(major) + (unsigned int)(minor))
 
 struct chip {
 	const char *name;	      /* as --nic takes it */

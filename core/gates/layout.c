@@ -66,7 +66,8 @@ static enum root_qdisc choose_root(const struct port *port)
 		return ROOT_MQPRIO;
 	if (port->forwards)
 		return ROOT_TAPRIO_TIMER;
-	/* Txtime-assist stamps every frame, and the kernel then withholds the NIC's stamp from ptp4l. */
+	/* Txtime-assist stamps every frame, and the kernel then withholds the NIC's stamp from
+	 * ptp4l. */
 	return port->device->has_clock && !port->device->as_version_0_1 ? ROOT_MQPRIO_SOFTWARE
 									: ROOT_TAPRIO_ASSIST;
 }
@@ -147,7 +148,8 @@ static void map_classes(const struct port *port, struct port_layout *layout)
 	assign_queues(port, layout);
 	memset(map, class_of_rank(port, layout, layout->class_count - 1), PRIORITY_COUNT);
 	if (has_control_queue(port))
-		map[PRIORITY_NETWORK_CONTROL] = class_of_rank(port, layout, layout->class_count - 2);
+		map[PRIORITY_NETWORK_CONTROL] =
+			class_of_rank(port, layout, layout->class_count - 2);
 	if (!port->forwards) {
 		map_own_frames(port, layout, ROLE_EVEN,
 			       shares_one_queue(port) ? ROLE_EVEN : ROLE_ODD);
@@ -392,7 +394,8 @@ int port_layout_make(const struct plan *plan, uint32_t arc, const struct port_de
 	*layout = (struct port_layout){
 		.root = choose_root(&port),
 		.release = choose_release(&port),
-		.class_count = shares_one_queue(&port) ? LAUNCH_TIME_QUEUES : queues_needed + has_control_queue(&port),
+		.class_count = shares_one_queue(&port) ? LAUNCH_TIME_QUEUES
+						       : queues_needed + has_control_queue(&port),
 	};
 	*window = (struct launch_window){ 0 };
 	error = check_device(&port, layout, diag);

@@ -22,11 +22,11 @@
 #define LAYOUT_MAX_ENTRIES 64
 
 enum root_qdisc {
-	ROOT_TAPRIO_ASSIST,  /* checks each launch time against the gates, and runs no timer */
-	ROOT_TAPRIO_TIMER,   /* real gates in software: forwarded frames have no launch time */
-	ROOT_TAPRIO_OFFLOAD, /* gates in the NIC */
+	ROOT_TAPRIO_ASSIST,   /* checks each launch time against the gates, and runs no timer */
+	ROOT_TAPRIO_TIMER,    /* real gates in software: forwarded frames have no launch time */
+	ROOT_TAPRIO_OFFLOAD,  /* gates in the NIC */
 	ROOT_MQPRIO_SOFTWARE, /* etf's timer alone */
-	ROOT_MQPRIO,	     /* launch times in a NIC that has no gates */
+	ROOT_MQPRIO,	      /* launch times in a NIC that has no gates */
 };
 
 /* What puts one of the port's own frames on the wire at the right time. */

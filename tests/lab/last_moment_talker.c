@@ -1,6 +1,6 @@
 /*
- * Sends as gh2 talk does, but holds each frame back until so long after the start of its slot. It is
- * linked to the shared library and uses the first release's calls alone, so it runs with either.
+ * Sends as gh2 talk does, but holds each frame back until so long after the start of its slot. It
+ * is linked to the shared library and uses the first release's calls alone, so it runs with either.
  *
  * usage: last_moment_talker STREAM PERIODS NANOSECONDS
  */

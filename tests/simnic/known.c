@@ -8,20 +8,11 @@ struct span {
 	u32 offset, count, stride;
 };
 
-#define ONE(offset)          \
-	{                    \
-		offset, 1, 4 \
-	}
-#define ARRAY(offset, count)     \
-	{                        \
-		offset, count, 4 \
-	}
-#define PER_QUEUE(offset)                   \
-	{                                   \
-		offset, QUEUES, RING_STRIDE \
-	}
-
 /* clang-format off */
+#define ONE(offset) { offset, 1, 4 }
+#define ARRAY(offset, count) { offset, count, 4 }
+#define PER_QUEUE(offset) { offset, QUEUES, RING_STRIDE }
+
 static const struct span modelled[] = {
 	ONE(CTRL), ONE(MDIC), ONE(EERD), ONE(EEER), ONE(IPCNFG),
 	ONE(ICR), ONE(ICS), ONE(IMS), ONE(IMC), ONE(EICR), ONE(EICS), ONE(EIMS), ONE(EIMC), ONE(EIAM),

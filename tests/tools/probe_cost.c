@@ -14,15 +14,15 @@
 
 #define REPEATS 20
 
-#define MEASURE(what, call)                                                                \
-	do {                                                                               \
-		int64_t start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);                      \
-		for (int i = 0; i < REPEATS; i++)                                          \
-			(call);                                                            \
-		printf("%7lld us  %s\n",                                                   \
+#define MEASURE(what, call)                                                                   \
+	do {                                                                                  \
+		int64_t start_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);                         \
+		for (int i = 0; i < REPEATS; i++)                                             \
+			(call);                                                               \
+		printf("%7lld us  %s\n",                                                      \
 		       (long long)((clock_ns(CLOCK_THREAD_CPUTIME_ID) - start_ns) / REPEATS / \
-				   NS_PER_US),                                             \
-		       what);                                                              \
+				   NS_PER_US),                                                \
+		       what);                                                                 \
 	} while (0)
 
 int main(int argc, char **argv)
@@ -43,7 +43,8 @@ int main(int argc, char **argv)
 	if (phc < 0)
 		errx(1, "%s has no clock", argv[1]);
 	MEASURE("the NIC's clock", phc_read(phc, &reading));
-	MEASURE("the link, with its statistics", interface_by_name(interfaces, argv[1], &interface));
+	MEASURE("the link, with its statistics",
+		interface_by_name(interfaces, argv[1], &interface));
 	MEASURE("the speed", nic_read_link(&interface, &nic));
 	MEASURE("the chip and its clock's number", nic_probe(&interface, &nic));
 	MEASURE("the qdiscs", qdisc_state_read(rtnl, interface.ifindex, &qdiscs));

@@ -107,11 +107,11 @@ static const struct endpoint *port_called(const struct network *network, const c
 	return arc_from(network, arc);
 }
 
-#define CASE(planned, chassis, port, rest, verdict)                                         \
-	{                                                                                   \
-		planned, ETHERNET chassis port LIFETIME_120 rest,                           \
-			sizeof(ETHERNET chassis port LIFETIME_120 rest) - 1, LLDP_##verdict \
-	}
+/* clang-format off */
+#define CASE(planned, chassis, port, rest, verdict) \
+	{ planned, ETHERNET chassis port LIFETIME_120 rest, \
+	  sizeof(ETHERNET chassis port LIFETIME_120 rest) - 1, LLDP_##verdict }
+/* clang-format on */
 #define FROM_SW1(planned, port, rest, verdict) \
 	CASE(planned, CHASSIS_BY_MAC, port, rest SYSTEM_SW1, verdict)
 
