@@ -32,7 +32,7 @@ struct sync_state {
 	int64_t word_ns;      /* when one last did, or the start */
 
 	bool has_report;
-	int64_t ingress_ns, sample_seen_ns;
+	int64_t reported_ns, ingress_ns, sample_seen_ns;
 	unsigned int bad_samples, samples_owed, samples_to_skip;
 	int64_t settled_ns;
 	uint64_t delay_messages, announces_before;

@@ -73,11 +73,14 @@ int64_t plans_commit_time_ns(const struct plans *plans)
 	return plans->change.interruption ? plans->when.clear_ns : plans->when.start_ns;
 }
 
-void plans_commit(struct plans *plans)
+void plans_commit(struct plans *plans, const struct instant *now)
 {
 	struct state *state = &plans->state;
+	/* A change that was to happen at once goes by CLOCK_MONOTONIC, whatever has stepped since.
+	 */
+	int64_t step_ns = plans->due_ns ? now->epoch_ns - plans->staged_epoch_ns : 0;
 
-	plans->running_from_ns = plans->change.interruption ? plans->when.start_ns : 0;
+	plans->running_from_ns = plans->change.interruption ? plans->when.start_ns + step_ns : 0;
 	plans->fallback = plans->running;
 	plans->fallback_network = plans->running_network;
 	plans->running = plans->next;

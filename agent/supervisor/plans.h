@@ -54,7 +54,7 @@ void plans_unstage(struct plans *plans, struct actions *out);
 /* CLOCK_TAI. New gates go in while the network is empty; otherwise the step is the last thing. */
 int64_t plans_commit_time_ns(const struct plans *plans);
 /* The next plan becomes the running one, and that the fallback. */
-void plans_commit(struct plans *plans);
+void plans_commit(struct plans *plans, const struct instant *now);
 /* Undoes plans_stage() or plans_commit(), for that reason. */
 void plans_revert(struct plans *plans, const struct reason *failure, struct actions *out);
 

@@ -9,6 +9,7 @@ static void start_afresh(struct port *port)
 {
 	port->installed = port->has_our_qdiscs = false;
 	port->inspect_error = 0;
+	port->clock.epoch_ns = 0;
 	port->settings_are_stuck =
 		port->record.settings_are_stuck && port->record.ifindex == port->interface.ifindex;
 	port->gates_are_stale |= port->record.gates_are_stale;
@@ -74,6 +75,11 @@ void port_judge_clock(struct port *port, struct clocks *clocks, const struct obs
 	if ((port->layout.root == ROOT_TAPRIO_TIMER || port->nic.chip->keeps_link) &&
 	    port->interface.carrier_changes != port->record.carrier_changes)
 		port->gates_are_stale = true;
+	if (port->gates_are_stale && !port->record.gates_are_stale && port->record.ifindex &&
+	    !port_has_old_record(port)) {
+		port->record.gates_are_stale = true;
+		actions_add(out, ACTION_SAVE_RECORD, port);
+	}
 }
 
 static bool link_is_fit(const struct port *port, const struct port_context *context, int which,
@@ -267,9 +273,6 @@ bool port_update(struct port *port, const struct port_context *context)
 		actions_ask(context->out, ACTION_LET_GO, port);
 	/* A switch has filters on its ports before it has a schedule. */
 	if (!port->record.ifindex && port->interface.ifindex && port_current_config(port))
-		program_save_record(port, context);
-	if (port->gates_are_stale && !port->record.gates_are_stale && port->record.ifindex &&
-	    !port_has_old_record(port))
 		program_save_record(port, context);
 	port->reason_is_the_clock = false;
 	ready = bring_into_service(port, context);

@@ -1,6 +1,7 @@
 #include "agent/supervisor/program.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "netlink/byte_queue_limit.h"
@@ -174,6 +175,8 @@ static void install(struct port *port, const struct port_context *context,
 	reason_clear(&port->refusal);
 	if (!port->installs && !port->has_our_qdiscs && !found->length && others->length)
 		text_append(found, others->data, others->length);
+	/* For the next agent, if this one does not live to see that the clock held still. */
+	port->gates_are_stale = true;
 	program_save_record(port, context);
 	actions_ask(context->out, ACTION_INSTALL, port)->layout = layout;
 }
@@ -237,7 +240,10 @@ static void note_flush(struct port *port, const struct port_context *context, in
 		return;
 	}
 	port->must_flush = false;
-	if (!port->gates_are_stale)
+	/* If the NIC's clock has yet to follow the step, the record must go on showing that step.
+	 */
+	if (!port->gates_are_stale && (!port->nic.chip->offloads_gates ||
+				       llabs(port->clock.nic_offset_ns) <= NIC_CLOCK_STEP_NS))
 		mark_running(port, context);
 }
 

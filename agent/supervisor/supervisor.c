@@ -141,7 +141,7 @@ static void follow_plans(struct supervisor *supervisor, struct actions *out)
 	if (!next_plan_is_due(supervisor))
 		return;
 	begin_trial(supervisor);
-	plans_commit(plans);
+	plans_commit(plans, &supervisor->now);
 	supervisor_note_plans(supervisor);
 	actions_log(out, LOG_INFO, "plan %s runs", plans->running->digest);
 }
@@ -248,10 +248,8 @@ static void update_ports(struct supervisor *supervisor, struct actions *out)
 		actions_add(out, ACTION_FORWARD, NULL);
 }
 
-static void decide(struct supervisor *supervisor, const struct observation *seen,
-		   struct actions *out)
+static void decide(struct supervisor *supervisor, struct actions *out)
 {
-	judge_clocks(supervisor, seen, out);
 	follow_plans(supervisor, out);
 	follow_start(supervisor);
 	if (supervisor->must_compare)
@@ -280,9 +278,10 @@ void supervise(struct supervisor *supervisor, const struct observation *seen,
 	clocks_update(&supervisor->clocks, seen, running,
 		      network_find_node(running->network, supervisor->settings.node),
 		      carries_a_link(supervisor, &seen->ptp.interface), out);
+	judge_clocks(supervisor, seen, out);
 	/* Nothing is decided on facts that are about to change. */
 	if (!out->need_results)
-		decide(supervisor, seen, out);
+		decide(supervisor, out);
 	for (size_t i = 0; i < out->count; i++)
 		supervisor->must_look |= may_restart_link(&out->list[i]);
 }

@@ -221,6 +221,8 @@ static void perform(struct model_node *node, const struct actions *actions, stru
 	switch (action->kind) {
 	case ACTION_LOG:
 		trace(node, "gh2d: %s", action_text(actions, action));
+		node->logs_failure |= action->level == LOG_ERR &&
+				      strstr(action_text(actions, action), "the change failed");
 		break;
 	case ACTION_RELEASE_PLAN:
 		break;
@@ -400,6 +402,7 @@ void agent_run(struct model_node *node)
 	rules_note_round(node);
 	node->world->totals->failed_changes += plans->change_problem.kind && !node->reports_failure;
 	node->reports_failure = plans->change_problem.kind;
+	node->logs_failure = false;
 	if (running != plans->running || plans->due_ns)
 		rules_note_fault(node);
 	run_plan_thread(node);

@@ -114,7 +114,7 @@ static void check_plan(const struct model_node *node, const struct stream_schedu
 	const struct promise *promise = &node->promise;
 	int64_t time_ns = network_time_ns(node->world);
 
-	if (!promise->plan || node->reports_failure)
+	if (!promise->plan || node->reports_failure || node->logs_failure)
 		return;
 	if (time_ns >= promise->when.stop_ns && !is_from(schedule, promise->plan, stream))
 		rule_is_broken(node, RULE_PLANS, "it sends %s under the old plan", stream);
@@ -190,7 +190,7 @@ static bool check_recovery(struct model_port *port, bool sends)
 	if (!fit || sends)
 		port->fit_since_ns = now_ns;
 	if (sends || !node->agent->is_running)
-		return sends && fit && port->wrong_since_ns == NEVER;
+		return sends && clock_is_right(port) && port->wrong_since_ns == NEVER;
 	if (!fit && !node->world->is_calm)
 		return false;
 	if (!is_needed(port)) {
@@ -297,7 +297,8 @@ void rules_note_disturbance(struct model_port *port)
 {
 	const struct model_node *node = port->node;
 
-	if (node->world->now_ns - port->sent_ns < PORT_QUIET_NS && port->is_present)
+	/* A talker that could send at one check could go on until the next round. */
+	if (node->world->now_ns - (port->sent_ns + TICK_NS) < PORT_QUIET_NS && port->is_present)
 		rule_is_broken(node, RULE_LEASES, "%s is programmed under its talkers", port->name);
 }
 

@@ -126,6 +126,7 @@ struct model_node {
 	const struct plan *plan_before, *plan_after;
 	struct promise promise;
 	bool reports_failure; /* when status last answered */
+	bool logs_failure;    /* since then */
 	int64_t plan_news_ns, staged_tai_ns;
 
 	struct model_agent *agent;
