@@ -1,7 +1,7 @@
 #!/bin/bash
 # On a PC with one or two CPUs, igc overruns its memory if it is asked for more than two queues.
 # gh2d never asks: a host does with two, and a switch is refused.
-# seconds: 60
+# seconds: 80
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh

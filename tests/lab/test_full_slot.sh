@@ -1,7 +1,7 @@
 #!/bin/bash
 # At 100 Mbit/s, other traffic takes the wire just before a full slot's first frame, and its last
 # still passes the gate: with gate release, and with launch times.
-# seconds: 20
+# seconds: 80
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh

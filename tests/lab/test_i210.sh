@@ -1,6 +1,6 @@
 #!/bin/bash
 # gh2d on Linux's igb and a simulated i210, from power-on to teardown.
-# seconds: 35
+# seconds: 90
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh

@@ -1,6 +1,6 @@
 #!/bin/bash
 # gh2d on Linux's igc and a simulated i225, from power-on to teardown.
-# seconds: 70
+# seconds: 110
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh

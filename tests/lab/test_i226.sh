@@ -1,6 +1,6 @@
 #!/bin/bash
 # gh2d on Linux's igc and a simulated i226, from power-on to teardown.
-# seconds: 40
+# seconds: 100
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh

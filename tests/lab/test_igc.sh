@@ -1,7 +1,7 @@
 #!/bin/bash
 # What only the real igc shows: pause frames that come back, byte queue limits, what probing costs,
 # a queue that starves PTP, and software mode beside hardware timestamps.
-# seconds: 120
+# seconds: 90
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh

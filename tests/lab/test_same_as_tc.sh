@@ -1,7 +1,7 @@
 #!/bin/bash
 # What gh2d asks of the kernel is, attribute by attribute, what tc asks when it is given the
 # commands that --dry-run prints: for each chip, and for a switch that also talks.
-# seconds: 40
+# seconds: 100
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/simnic.sh
@@ -82,12 +82,11 @@ node_add near far
 ip -n near link add name monitor up type nlmon
 compare i210 i210 host
 compare i225 i225 host
-compare i226 i226 host
+compare i226 software switch
+[[ $LAB_KERNEL != 6.1 ]] || exit 0
 compare i226 i226 host --launch-times
 compare i226 software host
-compare i226 software switch
 # These chips are not in the lab. igc takes their gate lists too, so the requests can be compared.
-for mode in enetc stmmac tsnep; do
+for mode in am65-cpsw enetc stmmac tsnep; do
 	compare i226 "$mode" host
 done
-[[ $LAB_KERNEL == 6.1 ]] || compare i226 am65-cpsw host

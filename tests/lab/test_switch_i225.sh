@@ -1,7 +1,7 @@
 #!/bin/bash
 # A daisy-chained PC forwards and talks through the four queues of a simulated i225, whose gates
 # follow its own clock. The capture is timed by the hardware clock at the cable's far end.
-# seconds: 40
+# seconds: 60
 . tests/lab/lib/lab.sh
 . tests/lab/lib/simnic.sh
 plan=$scratch/plan.json

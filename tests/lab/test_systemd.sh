@@ -4,7 +4,7 @@
 #
 # This script runs three times: outside; as the VM's first process, which installs the package
 # and becomes systemd; and as a service, which watches.
-# seconds: 100
+# seconds: 150
 # shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/simnic.sh

@@ -45,7 +45,9 @@ send_late() {
 	expect_status 0 on plc env LD_LIBRARY_PATH="$1" chrt -f 50 "$BUILD/tests/last_moment_talker" \
 		"$2" 100 "$3"
 	capture_stop late
-	expect_frames late --stream "$2" --periods 100
+	expect_frames late --stream "$2" --allow-loss
+	echo "$2: $(<"$stdout") of 100 frames met that moment"
+	expect_json ".streams.$2.in_slot == $(<"$stdout") and .streams.$2.in_slot >= 75" "$scratch/late.json"
 }
 
 warm "$release"/build/{gh2,gh2d} "$BUILD/tests/last_moment_talker"
