@@ -8,6 +8,8 @@ kernel_log_expected=(
 	'loading out-of-tree module taints kernel'
 	# What igb and igc say as they enter or leave TSN mode. Tests count resets.
 	'Reset adapter$'
+	# Said once, when three timers fall due within microseconds. A longer time would be a stall.
+	'^hrtimer: interrupt took [0-9][0-9][0-9][0-9]? ns$'
 	# igc received a frame just before it noticed the link, and so did not know the speed.
 	'Imprecise timestamp$'
 )
