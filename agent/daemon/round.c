@@ -8,6 +8,7 @@
 #include "agent/daemon/neighbours/neighbours.h"
 #include "agent/lib/clock.h"
 
+/* NOLINTNEXTLINE(misc-redundant-expression): that they are equal is the point */
 _Static_assert(LEASE_UNDECIDED == FORWARDING_UNDECIDED, "a port's lease is passed on as it is");
 
 static void follow_forwarding(struct daemon *daemon)
