@@ -17,6 +17,7 @@ void clocks_start(struct clocks *clocks, const struct instant *now, bool may_set
 	*clocks = (struct clocks){
 		.answered_ns = now->monotonic_ns,
 		.epoch_ns = now->epoch_ns,
+		.judged_epoch_ns = now->epoch_ns,
 		.may_set_tai_offset = may_set_tai_offset,
 		.own_tai_offset_s = own_tai_offset_s,
 	};
@@ -69,10 +70,17 @@ static void notice_system_step(struct clocks *clocks, int64_t epoch_ns, struct a
 		return;
 	actions_log(out, LOG_WARNING, "CLOCK_TAI stepped by %s",
 		    human_ns(epoch_ns - clocks->epoch_ns).text);
-	/* With hardware timestamps ptp4l's word stands, and the NIC's clock is the judge. */
-	if (!clocks->reference.clock)
-		sync_stepped(&clocks->sync, clocks->now_ns);
 	clocks->epoch_ns = epoch_ns;
+}
+
+/* With hardware timestamps ptp4l's word outlasts a step, as long as the NIC's clock can judge it.
+ */
+static void doubt_unjudged_step(struct clocks *clocks)
+{
+	if (clocks->reference.clock || clocks->judged_epoch_ns == clocks->epoch_ns)
+		return;
+	sync_stepped(&clocks->sync, clocks->now_ns);
+	clocks->judged_epoch_ns = clocks->epoch_ns;
 }
 
 static void find_reference(struct clocks *clocks, const struct ptp_interface *interface,
@@ -264,12 +272,18 @@ void clocks_update(struct clocks *clocks, const struct observation *seen, const 
 	clocks->time = seen->time;
 	clocks->rules = rules_of(plan, node);
 	notice_system_step(clocks, seen->now.epoch_ns, out);
+	doubt_unjudged_step(clocks);
 	if (seen->ports && !seen->ptp.report && clocks->report.port_count)
 		find_reference(clocks, &seen->ptp.interface, ptp_is_on_a_link);
 	has_vouched = seen->ptp.report && take_report(clocks, &seen->ptp, ptp_is_on_a_link, out);
 	if (reference->clock)
 		sample(clocks, seen, reference->clock, reference->name,
 		       reference->reset_reloads_clock, out);
+	if (reference->clock && !reference->clock->error &&
+	    !nic_clock_is_off(reference->clock, max64(clocks->rules.sync_ns, HAND_OVER_LIMIT_NS)))
+		clocks->judged_epoch_ns = clocks->epoch_ns;
+	/* The interface that has that clock may have just gone. */
+	doubt_unjudged_step(clocks);
 	if (has_vouched && clocks->may_set_tai_offset)
 		keep_tai_offset(clocks, out);
 	if (seen->ptp.was_asked)

@@ -34,6 +34,8 @@ struct reference {
 /* It points into itself, so it must stay where it was started. */
 struct clocks {
 	int64_t now_ns, answered_ns, epoch_ns;
+	int64_t judged_epoch_ns; /* the last that ptp4l's clock agreed with, or that `sync` was told
+				    of */
 	struct system_time time;
 	bool may_set_tai_offset;
 	int own_tai_offset_s; /* if the kernel's is one that the agent set; else 0 */

@@ -68,12 +68,14 @@ static void build(struct world *world)
 {
 	struct model_node *a = &world->nodes[0], *b = a + 1, *sw = a + 2;
 
-	*a = (struct model_node){ .name = "a",
-				  .port_count = 2,
-				  .talker_count = 3,
-				  .talkers = { { "x" }, { "z" }, { "both" } } };
+	*a = (struct model_node){
+		.name = "a",
+		.port_count = 2,
+		.talker_count = 3,
+		.talkers = { { .stream = "x" }, { .stream = "z" }, { .stream = "both" } }
+	};
 	*b = (struct model_node){
-		.name = "b", .port_count = 1, .talker_count = 1, .talkers = { { "y" } }
+		.name = "b", .port_count = 1, .talker_count = 1, .talkers = { { .stream = "y" } }
 	};
 	*sw = (struct model_node){ .name = "sw", .port_count = 2, .is_switch = true };
 	for (int i = 0; i < NODES; i++) {
