@@ -73,7 +73,10 @@ static void a_talker_stops_when_its_ports_lease_ends(void **state)
 	struct port port = {
 		.name = "e0",
 		.interface.ifindex = 7,
-		.configs = { { .window = { 24000, 10000, 23000 }, .usable = true } },
+		.configs = { { .window = { .first_ns = 24000,
+					   .notice_ns = 10000,
+					   .delta_ns = 23000 },
+			       .usable = true } },
 		.lease = { 4 * NS_PER_S, EPOCH_NS },
 	};
 	struct timetable_source source = {
