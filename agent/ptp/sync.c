@@ -185,9 +185,10 @@ void sync_observe(struct sync_state *state, const struct sync_rules *rules,
 	}
 	is_new = report->ingress_ns && (state->has_report ? report->ingress_ns != state->ingress_ns
 							  : is_recent(report, port, time->real_ns));
-	/* A ptp4l that has hung may come back with a sample from before that. */
+	/* A ptp4l that has hung may come back with a sample from before that. Bad news counts. */
 	if (now_ns - state->reported_ns > missed_after_ns(port->log_sync_interval))
-		is_new &= is_recent(report, port, time->real_ns);
+		is_new &= is_recent(report, port, time->real_ns) ||
+			  exceeds(report->master_offset_ns, rules->sync_ns);
 	state->reported_ns = now_ns;
 	if (is_new || !state->has_report)
 		state->sample_seen_ns = now_ns;
