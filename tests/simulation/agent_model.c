@@ -159,8 +159,16 @@ static int perform_on_port(struct model_node *node, struct action *action)
 
 	if (action->kind == ACTION_LET_GO)
 		port->has_record = false;
-	if (action->kind != ACTION_SAVE_RECORD)
-		return port_model_perform(port, action);
+	if (action->kind != ACTION_SAVE_RECORD) {
+		unsigned int resets = port->resets;
+		int error = port_model_perform(port, action);
+
+		/* A request for a NIC that has just been unplugged resets none of its successor's
+		 * links. */
+		if (action->port->interface.ifindex != port->ifindex)
+			port->resets = resets;
+		return error;
+	}
 	port->has_record = true;
 	port->record = action->port->record;
 	port->record.found_qdiscs = (struct qdisc_state){ 0 };
