@@ -56,8 +56,11 @@ static void sample(struct clocks *clocks, const struct observation *seen, struct
 	reloaded = reset_reloads_clock && clocks->time.tai_offset_s &&
 		   llabs(clock->latest.ahead_of_tai_ns + clocks->time.tai_offset_s * NS_PER_S) <
 			   100 * NS_PER_MS;
-	/* A clock that is being slewed hard seems to step at every reading. */
-	if (clock->steps_in_a_row == 1)
+	/*
+	 * A clock that is being slewed hard seems to step at every reading. One that is read in the
+	 * middle of a reset steps twice: to zero, and to what the driver loads.
+	 */
+	if (clock->steps_in_a_row == 1 || (reloaded && llabs(clock->step_ns) > NS_PER_S))
 		actions_log(out, LOG_WARNING, "%s: its clock stepped by %s%s", interface,
 			    human_ns(clock->step_ns).text,
 			    reloaded ? ": an i210 reset reloaded it from the system clock" : "");

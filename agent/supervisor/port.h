@@ -65,6 +65,7 @@ struct port {
 
 	struct reason limit_problem; /* why the byte queue limits are not raised */
 	bool has_limits, must_prime;
+	unsigned int nic_steps_at_reopening; /* clock.nic_steps when the gates were last reopened */
 	int64_t primed_ns;
 
 	bool has_our_qdiscs, gates_are_stale, must_flush, settings_are_stuck;

@@ -258,8 +258,28 @@ static void restart_gates(struct port *port, const struct port_context *context)
 		install(port, context, &port->layout);
 }
 
+/*
+ * After its clock stepped back a NIC's gates may stay shut, on PTP's frames too. Where that costs
+ * no reset they are sent again at once; they stay stale until the clock can be trusted.
+ */
+static bool must_reopen_gates(const struct port *port)
+{
+	return port->installed && port->gates_are_stale && !port->must_flush &&
+	       port->nic.chip->changes_gates_live && port->clock.trust != TRUST_GOOD &&
+	       port->clock.nic_steps != port->nic_steps_at_reopening &&
+	       port->interface.has_carrier && port->nic.speed_bps;
+}
+
+static void reopen_gates(struct port *port, const struct port_context *context)
+{
+	port->nic_steps_at_reopening = port->clock.nic_steps;
+	actions_ask(context->out, ACTION_RESEND_GATES, port);
+}
+
 static void note_gates(struct port *port, const struct port_context *context, int error)
 {
+	if (port->nic.chip->changes_gates_live && port->clock.trust != TRUST_GOOD)
+		return;
 	if (error) {
 		install(port, context, &port->layout);
 		return;
@@ -323,6 +343,8 @@ bool program_step(struct port *port, const struct port_context *context,
 	else if (port->installed && port->must_flush && chip_offloads(port->nic.chip) &&
 		 !port->flush_was_refused)
 		actions_ask(context->out, ACTION_FLUSH, port);
+	else if (must_reopen_gates(port))
+		reopen_gates(port, context);
 	else if (context->now_ns < port->retry_ns)
 		return wait_for_turn(port, context);
 	else if (!has_settings)
