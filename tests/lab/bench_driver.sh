@@ -1,6 +1,5 @@
 #!/bin/bash
 # What each of the agent's questions costs in the real drivers, and what an idle agent takes in all.
-# shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh
 

@@ -146,6 +146,9 @@ start pose robot gh2 talk pose
 sleep 0.3
 note_time started
 
+step "a reload of the unchanged file changes nothing"
+from_page plc "^gh2 apply --reload"
+
 step "a cable comes out"
 note_time pulled
 cable_pull sw1:next

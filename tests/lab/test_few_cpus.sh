@@ -2,7 +2,6 @@
 # On a PC with one or two CPUs, igc overruns its memory if it is asked for more than two queues.
 # gh2d never asks: a host does with two, and a switch is refused.
 # seconds: 80
-# shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh
 

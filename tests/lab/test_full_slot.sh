@@ -2,7 +2,6 @@
 # At 100 Mbit/s, other traffic takes the wire just before a full slot's first frame, and its last
 # still passes the gate: with gate release, and with launch times.
 # seconds: 80
-# shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh
 

@@ -2,7 +2,6 @@
 # What only the real igc shows: pause frames that come back, byte queue limits, what probing costs,
 # a queue that starves PTP, and software mode beside hardware timestamps.
 # seconds: 90
-# shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh
 

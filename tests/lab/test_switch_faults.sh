@@ -89,8 +89,10 @@ start s talker gh2 talk s
 sleep 0.3
 
 step "strays stay out of the CQF queues, and are counted"
+# gh2d has sent a frame through each queue, so that the kernel applies its byte limit.
+primed=$(gated_frames in)
 span strays send_strays
-expect_equal "$(gated_frames in)" 0 "the number of strays in the gated queues"
+expect_equal "$(($(gated_frames in) - primed))" 0 "the number of strays in the gated queues"
 (($(gated_frames p1) > 0)) || fail "the gated queues count nothing"
 save_status sw strays
 

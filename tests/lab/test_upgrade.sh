@@ -2,7 +2,6 @@
 # The first release runs an i226. This build takes over its port, its state and its talker, and moves
 # the port to gate release only when the link restarts.
 # seconds: 100
-# shellcheck source=tests/lab/lib/lab.sh
 . tests/lab/lib/lab.sh
 . tests/lab/lib/offload.sh
 
@@ -84,15 +83,15 @@ expect_json '.plan == $before[0].plan and .plan.origin == "applied" and .plan.pr
 	([$before[0] | paths] - [paths] == [])' "$stdout" --slurpfile before "$scratch/before.json"
 expect_status 0 as_released on plc gh2 status
 
-step "the link restarts, and the same talker goes on under gate release"
+step "the link is restarted as the warning says, and the same talker goes on under gate release"
 hardware_capture_start restart gm:eth0
-simnic_set cable_mbps 1000
+on plc ethtool -r eth0
 await_silence "no link"
 await_sending
 capture_stop restart
 expect_frames restart --stream watch --allow-loss
 expect_equal "$(qdiscs | grep -c '^qdisc etf .* offload off .* skip_sock_check on')" 2 "the etf queues"
-expect_new_resets 3 "the lost link with frames waiting, the old schedule and the new"
+expect_new_resets 3 "the restart itself, the old schedule and the new"
 ! has_logged gh2d-plc refused || fail "the schedule was offered while the link was resetting"
 offload_restart_agent
 

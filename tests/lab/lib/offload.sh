@@ -29,9 +29,9 @@ offload_prepare() {
 #
 # What is not known of the silicon is assumed one way on one kernel, and the other way on the other.
 offload_plug_in() {
-	local unknowns=({done_when_fetched,gates_follow_clock,first_always_waits,late_launch_waits}=1
-		{window_overruns,new_schedule_stops_old,reset_keeps_rate,oversize_hangs}=1
-		wire_kept_for_launch=1)
+	local unknowns=({done_when_fetched,gates_follow_clock,first_always_waits,late_launch_waits}"=1"
+		{window_overruns,new_schedule_stops_old,reset_keeps_rate,oversize_hangs}"=1"
+		"wire_kept_for_launch=1")
 	[[ $LAB_KERNEL == 6.1 ]] || unknowns=()
 	warm judge phc_ctl rmmod
 	[[ -d $scratch/plc ]] || node_add plc gm
@@ -84,10 +84,10 @@ nic_settings() {
 
 # expect_new_resets AT_MOST WHAT: of the chip, since the last call.
 expect_new_resets() {
-	local before=${resets:-0}
+	local earlier=${resets:-0}
 	resets=$(nic_count plc:eth0 resets)
-	echo "$((resets - before)) resets: $2"
-	((resets - before <= $1)) || fail "$((resets - before)) resets, expected at most $1: $2"
+	echo "$((resets - earlier)) resets: $2"
+	((resets - earlier <= $1)) || fail "$((resets - earlier)) resets, expected at most $1: $2"
 }
 
 # expect_frames CAPTURE JUDGE_OPTION...
