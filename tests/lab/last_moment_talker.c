@@ -37,6 +37,11 @@ int main(int argc, char **argv)
 
 		if (error)
 			errx(1, "wait: %s", strerror(-error));
+		/* A first call binds symbols and faults pages in, which would make it late. */
+		if (!sent) {
+			sent += !gh2_talker_send(talker, &number, sizeof(number));
+			continue;
+		}
 		clock_nanosleep(CLOCK_TAI, TIMER_ABSTIME, &wake, NULL);
 		while ((now_ns = clock_ns(CLOCK_TAI)) < send_ns)
 			continue;
@@ -45,7 +50,7 @@ int main(int argc, char **argv)
 		error = gh2_talker_send(talker, &number, sizeof(number));
 		sent += !error;
 		if (error && clock_ns(CLOCK_TAI) - now_ns < UNDISTURBED_SEND_NS)
-			errx(1, "send: %s", strerror(-error));
+			errx(1, "send, with %ld periods left: %s", left, strerror(-error));
 	}
 	printf("%ld\n", sent);
 	gh2_talker_close(talker);

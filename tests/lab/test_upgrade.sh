@@ -40,13 +40,15 @@ qdiscs() {
 
 # send_late LIBRARY_FOLDER STREAM NANOSECONDS: that far into the slot.
 send_late() {
+	local sent
 	hardware_capture_start late gm:eth0
 	expect_status 0 on plc env LD_LIBRARY_PATH="$1" chrt -f 50 "$BUILD/tests/last_moment_talker" \
 		"$2" 100 "$3"
+	sent=$(<"$stdout")
 	capture_stop late
 	expect_frames late --stream "$2" --allow-loss
-	echo "$2: $(<"$stdout") of 100 frames met that moment"
-	expect_json ".streams.$2.in_slot == $(<"$stdout") and .streams.$2.in_slot >= 75" "$scratch/late.json"
+	echo "$2: $sent of 100 frames met that moment"
+	expect_json ".streams.$2.in_slot == $sent and .streams.$2.in_slot >= 75" "$scratch/late.json"
 }
 
 warm "$release"/build/{gh2,gh2d} "$BUILD/tests/last_moment_talker"

@@ -202,13 +202,12 @@ offload_reset_link() {
 	expect_new_resets 1 "the reset itself"
 }
 
-# Forward on one kernel and back on the other. Gates that wait for a time long past hang the
-# card, which costs a reset; and an i225 is reset as its schedule goes, and as the next one comes.
+# Forward on one kernel and back on the other. An i225 is reset as its schedule goes and as the
+# next one comes, and once more if its gates wait for a time long past and so hang the card.
 offload_step_grandmaster() {
 	local before schedules seconds=350 most_resets=0
 	[[ $LAB_KERNEL == 6.1 ]] || seconds=-350
 	[[ $1 != i225 ]] || seconds=$((-seconds))
-	[[ $1 == i210 ]] || most_resets=$((seconds < 0))
 	[[ $1 != i225 ]] || most_resets=$((2 + (seconds < 0)))
 	step "the grandmaster's clock steps by $seconds s, and so the NIC's"
 	schedules=$(nic_count plc:eth0 schedules)
